@@ -9,10 +9,10 @@ target_compile_definitions(surefoot_test_main PUBLIC DOCTEST_CONFIG_SUPER_FAST_A
 
 add_custom_target(unit_tests)
 
-# Makes the program <name>_test from the calling folder's *_test.cpp files. The other arguments are
-# libraries to link. Tests labelled "unit" also run under the sanitizers.
+# Makes the program <name>_test from the *_test.cpp files in and below the calling folder. The other
+# arguments are libraries to link. Tests labelled "unit" also run under the sanitizers.
 function(surefoot_add_tests name label)
-  file(GLOB sources CONFIGURE_DEPENDS *_test.cpp)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *_test.cpp)
   add_executable(${name}_test ${sources})
   # The work is done in the libraries; optimizing the assertions takes longer than running them.
   target_compile_options(${name}_test PRIVATE -O0)

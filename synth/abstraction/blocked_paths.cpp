@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "synth/model/area.h"
+#include "synth/model/regions/area.h"
 #include "synth/support/parallel.h"
 
 namespace surefoot {

@@ -9,7 +9,7 @@
 #include <numbers>
 
 #include "synth/abstraction/input_offset.h"
-#include "synth/abstraction/scrutiny.h"
+#include "synth/abstraction/limit_check.h"
 #include "synth/dynamics/expression_dynamics.h"
 #include "synth/math/interval_arithmetic.h"
 #include "synth/support/error.h"
@@ -143,13 +143,13 @@ Interval Encloser::excused(Interval range, const Term& term, Role role, std::siz
   if (range.upper < 0 || !term.function->is_pointwise()) fail("negative");
   Box cell(grid_.dimension());
   const std::size_t action = locate(variables, entry, cell.data());
-  Scrutiny scrutiny(problem_, {term.function.get()}, output);
+  LimitCheck check(problem_, {term.function.get()}, output);
   // The rounding of its constants can make a square that was multiplied out dip below 0.
   constexpr double infinity = std::numeric_limits<double>::infinity();
-  const Interval rough = scrutiny.settle(cell, action, {-infinity, infinity}, 0).range;
+  const Interval rough = check.settle(cell, action, {-infinity, infinity}, 0).range;
   const double rounding = 1e-15 + 1e-11 * (rough.is_finite() ? rough.width() : range.width());
-  const Scrutiny::Verdict verdict =
-      scrutiny.settle(cell, action, {-rounding, infinity}, halvings_for_sign);
+  const LimitCheck::Result verdict =
+      check.settle(cell, action, {-rounding, infinity}, halvings_for_sign);
   if (verdict.offence) fail("negative");
   if (role == Role::weight) return {std::fmax(range.lower, verdict.range.lower), range.upper};
   // The noise is symmetric, so a negative spread would act as its magnitude.

@@ -7,7 +7,7 @@
 #include <random>
 
 #include "synth/abstraction/marginal.h"
-#include "synth/model/labels.h"
+#include "synth/model/regions/labels.h"
 
 namespace surefoot {
 namespace {
@@ -105,6 +105,16 @@ class Sampler {
 };
 
 }  // namespace
+
+double Outline::joint_targets() const {
+  double targets = 0;
+  for (const auto& marginals : components) {
+    double box = 1;
+    for (const Marginal& marginal : marginals) box *= marginal.width;
+    targets += box;
+  }
+  return targets;
+}
 
 Outline outline(const Problem& problem) {
   validate(problem);

@@ -23,6 +23,9 @@ struct Outline {
   std::vector<std::vector<Marginal>> components;  ///< By component, then axis.
   Variables weight_variables;
   double enclosure_seconds = 0;  ///< For the whole grid on one core, as timed on the sample.
+
+  /// The mean number of cells that a pair may lead to, summed over the components.
+  double joint_targets() const;
 };
 
 Outline outline(const Problem& problem);

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "synth/abstraction/scrutiny.h"
+#include "synth/abstraction/limit_check.h"
 #include "synth/math/interval_arithmetic.h"
 #include "synth/support/error.h"
 #include "synth/support/parallel.h"
@@ -55,10 +55,10 @@ Weights::Weights(const Problem& problem, const Encloser& encloser, const PairSpa
     functions.push_back(component.weight.function.get());
     variables_ = united(variables_, enclosures.back().variables);
   }
-  const auto checked_sum = [&](Scrutiny& scrutiny, std::size_t entry, std::size_t halvings) {
+  const auto checked_sum = [&](LimitCheck& check, std::size_t entry, std::size_t halvings) {
     Box cell(problem.grid.dimension());
     const std::size_t action = encloser.locate(variables_, entry, cell.data());
-    const Scrutiny::Verdict verdict = scrutiny.settle(cell, action, sums_of_one, halvings);
+    const LimitCheck::Result verdict = check.settle(cell, action, sums_of_one, halvings);
     if (!verdict.offence) return verdict.range;
     throw InputError(fmt::format("{}: the weights must sum to 1, but sum to {:.10g} {}",
                                  encloser.origin(problem.dynamics.front().weight, Role::weight, 0),
@@ -69,7 +69,7 @@ Weights::Weights(const Problem& problem, const Encloser& encloser, const PairSpa
   bounds_.resize(entries * components_);
   std::vector<double> doubts(entries);
   parallel_for(thread_count(problem.settings.threads, entries), entries, 256, [&](Chunk chunk) {
-    Scrutiny scrutiny(problem, functions, 0);
+    LimitCheck check(problem, functions, 0);
     for (std::size_t entry = chunk.begin; entry < chunk.end; ++entry) {
       const std::span<Interval> bounds(&bounds_[entry * components_], components_);
       const std::size_t pair = space.pair_of(variables_, entry);
@@ -77,13 +77,13 @@ Weights::Weights(const Problem& problem, const Encloser& encloser, const PairSpa
         const Enclosure& enclosure = enclosures[index];
         bounds[index] = enclosure.ranges[space.entry_of(enclosure.variables, pair)];
       }
-      const Interval sum = checked_sum(scrutiny, entry, halvings);
+      const Interval sum = checked_sum(check, entry, halvings);
       doubts[entry] = overstep(sum, sums_of_one);
       turn_into_shares(bounds, sum);
     }
   });
-  Scrutiny scrutiny(problem, functions, 0);
-  checked_sum(scrutiny, static_cast<std::size_t>(std::ranges::max_element(doubts) - doubts.begin()),
+  LimitCheck check(problem, functions, 0);
+  checked_sum(check, static_cast<std::size_t>(std::ranges::max_element(doubts) - doubts.begin()),
               halvings_for_worst);
 }
 

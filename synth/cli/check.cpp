@@ -7,7 +7,7 @@
 #include "synth/cli/output.h"
 #include "synth/cli/problem_flags.h"
 #include "synth/cli/progress_line.h"
-#include "synth/model/mission.h"
+#include "synth/model/mission/mission.h"
 #include "synth/pipeline/synthesis_text.h"
 #include "synth/support/memory_limit.h"
 #include "synth/support/quantities.h"

@@ -1,4 +1,4 @@
-#include "synth/closed_loop/hil.h"
+#include "synth/hil/hil.h"
 
 #include <fmt/format.h>
 

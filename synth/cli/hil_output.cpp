@@ -4,7 +4,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "synth/closed_loop/tally_text.h"
+#include "synth/simulation/tally_text.h"
 #include "synth/support/quantities.h"
 
 namespace surefoot::cli {

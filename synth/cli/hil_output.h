@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "synth/cli/output.h"
-#include "synth/closed_loop/hil.h"
-#include "synth/closed_loop/junit.h"
+#include "synth/hil/hil.h"
+#include "synth/hil/junit.h"
 
 namespace surefoot::cli {
 

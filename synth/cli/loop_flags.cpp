@@ -3,9 +3,9 @@
 #include <fmt/format.h>
 
 #include "synth/cli/output.h"
-#include "synth/closed_loop/plant.h"
 #include "synth/formats/file.h"
 #include "synth/formats/problem_file.h"
+#include "synth/simulation/plant.h"
 #include "synth/support/limits.h"
 
 namespace surefoot::cli {

@@ -7,9 +7,9 @@
 
 #include "synth/cli/command.h"
 #include "synth/cli/report_flag.h"
-#include "synth/closed_loop/simulation.h"
 #include "synth/formats/output_files.h"
 #include "synth/pipeline/flags.h"
+#include "synth/simulation/simulation.h"
 
 namespace surefoot::cli {
 

@@ -8,8 +8,8 @@
 #include "synth/cli/output.h"
 #include "synth/encoding/blob.h"
 #include "synth/encoding/rounding.h"
-#include "synth/encoding/true_state.h"
 #include "synth/formats/csv.h"
+#include "synth/math/floats.h"
 #include "synth/support/error.h"
 
 namespace surefoot::cli {
@@ -33,7 +33,7 @@ QueryAnswer query_state(const Blob& blob, std::span<const double> state, QueryMo
   QueryAnswer answer;
   answer.state = nearest_floats(state);
   answer.decision = blob.decide(answer.state, moment.step, moment.mode);
-  const Interval bounds = bounds_from_state(blob, state);
+  const Interval bounds = blob.true_state_bounds(state);
   if (blob.has_lower() || blob.initial()) answer.lower = bounds.lower;
   if (blob.has_upper() || blob.initial()) answer.upper = bounds.upper;
   return answer;

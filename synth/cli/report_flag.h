@@ -4,7 +4,7 @@
 #include <string>
 
 #include "synth/cli/command.h"
-#include "synth/closed_loop/simulation.h"
+#include "synth/simulation/simulation.h"
 
 namespace surefoot::cli {
 

@@ -4,7 +4,7 @@
 #include "synth/cli/loop_flags.h"
 #include "synth/cli/output.h"
 #include "synth/cli/progress_line.h"
-#include "synth/closed_loop/tally_text.h"
+#include "synth/simulation/tally_text.h"
 
 namespace surefoot::cli {
 namespace {

@@ -6,8 +6,6 @@ target_compile_definitions(surefoot_dynamics PRIVATE EIGEN_DONT_PARALLELIZE)
 
 find_package(hwy REQUIRED)
 find_path(LBFGSPP_INCLUDE_DIR LBFGSB.h REQUIRED DOC "The headers of LBFGS++")
-file(GLOB learned CONFIGURE_DEPENDS learned/*.cpp)
-target_sources(surefoot_dynamics PRIVATE ${learned})
 target_include_directories(surefoot_dynamics SYSTEM PRIVATE ${LBFGSPP_INCLUDE_DIR})
 target_link_libraries(surefoot_dynamics PRIVATE hwy::hwy)
 # Highway includes this file once per instruction set.

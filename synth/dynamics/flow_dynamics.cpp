@@ -8,7 +8,7 @@
 #include <utility>
 
 #include "synth/dynamics/subsystem_flow.h"
-#include "synth/math/passage.h"
+#include "synth/math/flow/passage.h"
 #include "synth/support/error.h"
 
 namespace surefoot {

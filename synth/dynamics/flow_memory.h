@@ -7,8 +7,8 @@
 #include <unordered_map>
 #include <vector>
 
-#include "synth/math/affine_flow.h"
-#include "synth/math/passage.h"
+#include "synth/math/flow/affine_flow.h"
+#include "synth/math/flow/passage.h"
 
 namespace surefoot {
 

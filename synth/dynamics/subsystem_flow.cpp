@@ -4,9 +4,9 @@
 #include <cmath>
 #include <limits>
 
+#include "synth/math/flow/nonlinear_flow.h"
+#include "synth/math/flow/passage.h"
 #include "synth/math/interval_arithmetic.h"
-#include "synth/math/nonlinear_flow.h"
-#include "synth/math/passage.h"
 
 namespace surefoot {
 namespace {

@@ -7,9 +7,9 @@
 #include <vector>
 
 #include "synth/dynamics/flow_memory.h"
-#include "synth/math/affine_flow.h"
 #include "synth/math/expression.h"
-#include "synth/math/vector_field.h"
+#include "synth/math/flow/affine_flow.h"
+#include "synth/math/flow/vector_field.h"
 #include "synth/model/dynamics.h"
 
 namespace surefoot {

@@ -8,7 +8,9 @@
 #include <numeric>
 #include <utility>
 
-#include "synth/encoding/spans.h"
+#include "synth/guarantee/true_state.h"
+#include "synth/math/floats.h"
+#include "synth/model/float_spans.h"
 #include "synth/support/error.h"
 
 namespace surefoot {
@@ -146,6 +148,8 @@ Analysis stored_analysis(const schema::Certificate& stored, std::size_t dimensio
       {stored.refine()->begin(), stored.refine()->end()},
       stored.split(),
       stored.engine() == schema::Engine::frontier ? Engine::frontier : Engine::tensor};
+  if (stored.slack() != 0) analysis.accuracy = {stored.slack(), stored.coarse()};
+  require_valid(stored.slack() >= 0 && stored.slack() <= 1, "certificate");
   std::vector<std::size_t> axes(dimension);
   std::iota(axes.begin(), axes.end(), 0);
   require_valid(std::ranges::is_permutation(analysis.order, axes) && analysis.split > 0 &&
@@ -232,6 +236,14 @@ Decision Blob::decide(std::span<const float> state, std::uint32_t step, std::uin
 
 Interval Blob::bounds(std::span<const float> state) const {
   return as_probabilities(policy_.guarantee(state.data(), state.size()));
+}
+
+Interval Blob::true_state_bounds(std::span<const double> state) const {
+  const auto acts = [&](std::span<const double> at) {
+    return decide(nearest_floats(at), 0).action.has_value();
+  };
+  const Interval stored = bounds(nearest_floats(state));
+  return {is_lost_by_rounding(grid_, state, acts) ? 0 : stored.lower, stored.upper};
 }
 
 std::vector<float> Blob::state_in(std::size_t cell) const {

@@ -86,6 +86,8 @@ class Blob {
   /// The chance of success from step 0, for every true state that rounds to `state`. A bound that
   /// is left out is 0 or 1.
   Interval bounds(std::span<const float> state) const;
+  /// The same for one true state, with a lower bound of 0 if rounding it to floats loses the run.
+  Interval true_state_bounds(std::span<const double> state) const;
 
   /// A state in the middle of `cell`.
   std::vector<float> state_in(std::size_t cell) const;

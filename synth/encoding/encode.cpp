@@ -6,17 +6,20 @@
 #include <zlib.h>
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <functional>
 #include <optional>
 #include <stdexcept>
 
 #include "synth/encoding/cell_bounds.h"
-#include "synth/encoding/patches.h"
-#include "synth/encoding/spans.h"
+#include "synth/encoding/rounding.h"
 #include "synth/encoding/tables.h"
-#include "synth/model/mission.h"
+#include "synth/guarantee/patches.h"
+#include "synth/model/float_spans.h"
+#include "synth/model/mission/mission.h"
 #include "synth/model/sensor.h"
+#include "synth/solver/initial.h"
 #include "synth/support/error.h"
 #include "synth/support/parallel.h"
 
@@ -61,6 +64,20 @@ auto add_ranges(FlatBufferBuilder& builder, const Box& box) {
   std::vector<schema::Range> ranges;
   for (const Interval& side : box) ranges.emplace_back(side.lower, side.upper);
   return builder.CreateVectorOfStructs(ranges);
+}
+
+std::vector<std::uint32_t> patch_words_of(const std::vector<Patch>& patches) {
+  std::vector<std::uint32_t> words;
+  for (const Patch& patch : patches) {
+    const auto failure = static_cast<std::uint32_t>(certain - quantize_up(patch.bounds.upper));
+    words.push_back(failure << 16U | quantize_down(patch.bounds.lower));
+    for (const FloatSide side : patch.sides) {
+      // The sums turn -0 into +0.
+      words.push_back(std::bit_cast<std::uint32_t>(side.least + 0.0F));
+      words.push_back(std::bit_cast<std::uint32_t>(side.greatest + 0.0F));
+    }
+  }
+  return words;
 }
 
 std::uint64_t nanoseconds_in(std::optional<double> period) {
@@ -120,11 +137,13 @@ Offset<schema::Certificate> add_certificate(FlatBufferBuilder& builder, const Gr
                                                 grid.axis(axis).cells()));
   }
   const Summary& summary = solution.summary;
+  const Accuracy accuracy = analysis.accuracy.value_or(Accuracy{0, false});
   return schema::CreateCertificateDirect(
       builder, analysis.method == Method::imdp ? schema::Method::imdp : schema::Method::odimdp,
       &order, &refine, static_cast<std::uint32_t>(analysis.split), summary.free_cells,
       summary.mean_lower, summary.mean_gap, summary.max_lower,
-      analysis.engine == Engine::frontier ? schema::Engine::frontier : schema::Engine::tensor);
+      analysis.engine == Engine::frontier ? schema::Engine::frontier : schema::Engine::tensor,
+      accuracy.slack, accuracy.is_coarse);
 }
 
 /// Fills in the header, whose size and CRC are still 0.
@@ -209,9 +228,9 @@ std::vector<std::uint8_t> build_blob(const Problem& problem, const Solution& sol
   const StoredBounds stored = options.bounds;
   std::vector<std::uint32_t> patches;
   if (stored == StoredBounds::initial) {
-    patches = initial_patches(problem, solution);
+    patches = patch_words_of(initial_patches(problem, bounds_by_cell(solution)));
   } else if (stored != StoredBounds::none) {
-    patches = cautious_patches(problem);
+    patches = patch_words_of(cautious_patches(problem));
   }
 
   // Each part is added in a statement of its own: the order of arguments would depend on the

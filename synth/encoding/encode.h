@@ -3,9 +3,9 @@
 #include <cstdint>
 #include <vector>
 
-#include "synth/model/automaton.h"
-#include "synth/model/labels.h"
+#include "synth/model/mission/automaton.h"
 #include "synth/model/problem.h"
+#include "synth/model/regions/labels.h"
 #include "synth/solver/solution.h"
 
 namespace surefoot {

@@ -4,15 +4,9 @@
 #include <surefoot/policy.h>
 
 #include <cmath>
-#include <limits>
 
 namespace surefoot {
 namespace {
-
-float float_at_or_above(double x) {
-  const auto nearest = static_cast<float>(x);
-  return nearest >= x ? nearest : std::nextafter(nearest, std::numeric_limits<float>::infinity());
-}
 
 /// The exact floor of x * scale, although the product may round up to an integer.
 double floor_of_product(double x, double scale) {
@@ -30,15 +24,6 @@ double scaled_down(double probability, double scale) {
 double scaled_up(double probability, double scale) {
   if (probability <= 0) return 0;
   return probability < 1 ? -floor_of_product(-probability, scale) : scale;
-}
-
-std::vector<float> float_edges(const Axis& axis) {
-  std::vector<float> edges;
-  edges.reserve(axis.cells() + 1);
-  // The sum and the difference turn -0 into +0.
-  for (const double edge : axis.edges()) edges.push_back(float_at_or_above(edge) + 0.0F);
-  edges.back() = 0.0F - float_at_or_above(-axis.range().upper);
-  return edges;
 }
 
 std::uint16_t quantize_down(double probability) {

@@ -2,14 +2,10 @@
 
 #include <cstdint>
 #include <string>
-#include <vector>
 
-#include "synth/model/grid.h"
+#include "synth/model/float_edges.h"
 
 namespace surefoot {
-
-/// The least float of each cell, then the greatest of the last cell.
-std::vector<float> float_edges(const Axis& axis);
 
 /// A probability in whole parts of `scale`, never more and never less. NaN promises nothing.
 double scaled_down(double probability, double scale);

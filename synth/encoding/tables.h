@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "synth/encoding/packed_table.h"
-#include "synth/model/automaton.h"
-#include "synth/model/labels.h"
+#include "synth/model/mission/automaton.h"
+#include "synth/model/regions/labels.h"
 #include "synth/solver/schedule.h"
 
 namespace surefoot {

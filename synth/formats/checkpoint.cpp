@@ -8,8 +8,8 @@
 #include <utility>
 
 #include "synth/formats/file.h"
-#include "synth/model/engine.h"
 #include "synth/model/setting_table.h"
+#include "synth/solver/engines.h"
 #include "synth/support/error.h"
 
 namespace surefoot {

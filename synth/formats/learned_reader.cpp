@@ -10,7 +10,7 @@
 #include "synth/dynamics/learned/network_dynamics.h"
 #include "synth/dynamics/learned/process_dynamics.h"
 #include "synth/formats/csv.h"
-#include "synth/formats/onnx.h"
+#include "synth/formats/onnx/onnx.h"
 #include "synth/support/limits.h"
 
 namespace surefoot {

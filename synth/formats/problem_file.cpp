@@ -12,6 +12,7 @@
 #include "synth/formats/spec_reader.h"
 #include "synth/formats/text.h"
 #include "synth/formats/toml_entry.h"
+#include "synth/solver/engines.h"
 #include "synth/support/limits.h"
 #include "synth/support/spelling.h"
 
@@ -200,6 +201,7 @@ Problem read_tables(const TomlEntry& top, const std::filesystem::path& path,
     problem.choices.cells = false;
   }
   validate(problem);
+  engine_for(problem);  // Refuses settings that no engine can follow.
   return problem;
 }
 

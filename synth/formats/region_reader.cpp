@@ -7,8 +7,8 @@
 #include "synth/formats/names_reader.h"
 #include "synth/formats/ros_map.h"
 #include "synth/math/definitions.h"
-#include "synth/model/area.h"
-#include "synth/model/condition.h"
+#include "synth/model/regions/area.h"
+#include "synth/model/regions/condition.h"
 #include "synth/support/limits.h"
 #include "synth/support/spelling.h"
 

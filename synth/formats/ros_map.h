@@ -5,7 +5,7 @@
 #include <string_view>
 
 #include "synth/formats/image.h"
-#include "synth/model/occupancy_map.h"
+#include "synth/model/regions/occupancy_map.h"
 
 // Maps as ROS's map_server saves them: a YAML file that names an image. Faults are InputErrors.
 

@@ -7,7 +7,7 @@
 
 #include "synth/formats/region_reader.h"
 #include "synth/formats/text.h"
-#include "synth/model/mission.h"
+#include "synth/model/mission/mission.h"
 #include "synth/support/limits.h"
 #include "synth/support/spelling.h"
 

@@ -9,6 +9,7 @@
 #include <limits>
 #include <utility>
 
+#include "synth/math/floats.h"
 #include "synth/support/error.h"
 #include "synth/support/limits.h"
 #include "synth/support/spelling.h"
@@ -32,11 +33,6 @@ double decimal_number(long long digits, int exponent) {
   double number = 0;
   std::from_chars(text.data(), end, number);
   return number;
-}
-
-float float_at_or_above(double x) {
-  const auto nearest = static_cast<float>(x);
-  return nearest < x ? std::nextafter(nearest, std::numeric_limits<float>::infinity()) : nearest;
 }
 
 std::vector<double> checked_edges(const std::string& name, Interval range, std::size_t cells) {

@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "synth/model/area.h"
+#include <numeric>
+#include "synth/model/regions/area.h"
 
 namespace surefoot {
 namespace {
@@ -41,7 +42,29 @@ Region undecided_states(const Problem& problem) {
   return pieces;
 }
 
+bool may_be_unbounded(const Component& component, const Problem& problem) {
+  if (component.noise != Noise::gaussian) return false;
+  const Box range = problem.grid.range();
+  std::vector<std::size_t> axes(range.size());
+  std::iota(axes.begin(), axes.end(), 0);
+  Box spreads(range.size());
+  for (std::size_t action = 0; action < problem.inputs.actions(); ++action) {
+    component.spread.function->enclose(
+        {1, range, action, problem.inputs.values(action), problem.disturbance.range}, axes,
+        spreads);
+    if (!std::ranges::all_of(spreads, [](Interval spread) { return spread.upper <= 0; }))
+      return true;
+  }
+  return false;
+}
+
 }  // namespace
+
+bool has_bounded_noise(const Problem& problem) {
+  return std::ranges::none_of(problem.dynamics, [&](const Component& component) {
+    return may_be_unbounded(component, problem);
+  });
+}
 
 std::vector<bool> noisy_axes(const Problem& problem) {
   std::vector<bool> noisy(problem.grid.dimension(), true);

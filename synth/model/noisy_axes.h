@@ -11,4 +11,7 @@ namespace surefoot {
 /// can't be shown the answer is false, which only makes the labels more cautious.
 std::vector<bool> noisy_axes(const Problem& problem);
 
+/// Whether every noise is uniform, or proved to be 0.
+bool has_bounded_noise(const Problem& problem);
+
 }  // namespace surefoot

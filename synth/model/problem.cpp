@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "synth/model/area.h"
-#include "synth/model/mission.h"
+#include "synth/model/mission/mission.h"
+#include "synth/model/regions/area.h"
 #include "synth/support/error.h"
 
 namespace surefoot {

@@ -3,8 +3,8 @@
 #include <cstddef>
 #include <vector>
 
-#include "synth/model/labels.h"
 #include "synth/model/problem.h"
+#include "synth/model/regions/labels.h"
 
 namespace surefoot {
 

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "synth/math/interval.h"
-#include "synth/model/shape.h"
+#include "synth/model/regions/shape.h"
 
 namespace surefoot {
 

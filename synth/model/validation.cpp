@@ -5,8 +5,8 @@
 #include <map>
 #include <numeric>
 
-#include "synth/model/engine.h"
-#include "synth/model/mission.h"
+#include "synth/model/mission/mission.h"
+#include "synth/model/noisy_axes.h"
 #include "synth/model/problem.h"
 #include "synth/support/error.h"
 #include "synth/support/limits.h"
@@ -168,30 +168,12 @@ void check_time(const Problem& problem) {
   }
 }
 
-bool may_be_unbounded(const Component& component, const Problem& problem) {
-  if (component.noise != Noise::gaussian) return false;
-  const Box range = problem.grid.range();
-  std::vector<std::size_t> axes(range.size());
-  std::iota(axes.begin(), axes.end(), 0);
-  Box spreads(range.size());
-  for (std::size_t action = 0; action < problem.inputs.actions(); ++action) {
-    component.spread.function->enclose(
-        {1, range, action, problem.inputs.values(action), problem.disturbance.range}, axes,
-        spreads);
-    if (!std::ranges::all_of(spreads, [](Interval spread) { return spread.upper <= 0; }))
-      return true;
-  }
-  return false;
-}
-
 void check_horizon(const Problem& problem) {
   const std::optional<std::uint32_t> horizon = problem.spec.horizon;
   if (horizon && *horizon > limits::horizon) {
     refuse_key("spec.horizon", fmt::format("is {}; the limit is {}", *horizon, limits::horizon));
   }
-  if (horizon || problem.spec.goal != Goal::safety) return;
-  for (const Component& component : problem.dynamics) {
-    if (!may_be_unbounded(component, problem)) continue;
+  if (!horizon && problem.spec.goal == Goal::safety && !has_bounded_noise(problem)) {
     refuse_key("spec.horizon",
                "can't be infinite for safety: under Gaussian noise, staying safe for ever has "
                "probability 0; give a long duration or horizon,"
@@ -262,7 +244,6 @@ void validate(const Problem& problem) {
   check_horizon(problem);
   validate_mission(problem);
   validate_settings(problem);
-  validate_engine(problem);
 }
 
 }  // namespace surefoot

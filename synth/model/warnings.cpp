@@ -4,12 +4,12 @@
 
 #include <algorithm>
 
-#include "synth/model/area.h"
-#include "synth/model/jumps.h"
-#include "synth/model/labels.h"
-#include "synth/model/mission.h"
+#include "synth/model/mission/mission.h"
 #include "synth/model/noisy_axes.h"
-#include "synth/model/occupancy_map.h"
+#include "synth/model/regions/area.h"
+#include "synth/model/regions/jumps.h"
+#include "synth/model/regions/labels.h"
+#include "synth/model/regions/occupancy_map.h"
 #include "synth/support/spelling.h"
 
 namespace surefoot {

@@ -11,15 +11,21 @@ foreach(target IN LISTS layers)
   # Header-only libraries are compiled in, and our users should not have to install them.
   get_target_property(links ${target} INTERFACE_LINK_LIBRARIES)
   list(FILTER links EXCLUDE REGEX "Boost::headers|Eigen3::|nlohmann_json::|surefoot_schema")
-  set_target_properties(${target} PROPERTIES EXPORT_NAME ${layer} INTERFACE_LINK_LIBRARIES "${links}")
+  set_target_properties(${target} PROPERTIES EXPORT_NAME ${layer}_layer
+                        INTERFACE_LINK_LIBRARIES "${links}")
 endforeach()
 set_target_properties(surefoot_synth PROPERTIES EXPORT_NAME synth)
 
-# Programs link surefoot::model for the kinds of dynamics too.
-set_target_properties(surefoot_model PROPERTIES EXPORT_NAME model_core)
-add_library(surefoot_whole_model INTERFACE)
-target_link_libraries(surefoot_whole_model INTERFACE surefoot_dynamics)
-set_target_properties(surefoot_whole_model PROPERTIES EXPORT_NAME model)
+# Released programs link these names. Each stands for the whole library, so that code can move
+# between the layers.
+set(released_names)
+foreach(name support math model model_core dynamics abstraction solver encoding formats pipeline
+        closed_loop report)
+  add_library(surefoot_released_${name} INTERFACE)
+  target_link_libraries(surefoot_released_${name} INTERFACE surefoot_synth)
+  set_target_properties(surefoot_released_${name} PROPERTIES EXPORT_NAME ${name})
+  list(APPEND released_names surefoot_released_${name})
+endforeach()
 
 file(STRINGS public_headers.txt headers)
 file(STRINGS moved_headers.txt moves)
@@ -39,7 +45,7 @@ install(CODE "set(headers ${headers})
               set(header_dir [[${header_dir}]])")
 install(SCRIPT install_headers.cmake)
 
-install(TARGETS surefoot_synth surefoot_whole_model ${layers} EXPORT surefoot-synth-targets
+install(TARGETS surefoot_synth ${released_names} ${layers} EXPORT surefoot-synth-targets
         INCLUDES DESTINATION ${header_dir})
 install(EXPORT surefoot-synth-targets NAMESPACE surefoot:: DESTINATION ${package_dir})
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "synth/encoding/rounding.h"
+#include "synth/pipeline/synthesis_text.h"
 #include "synth/solver/initial.h"
 #include "synth/support/quantities.h"
 
@@ -12,14 +13,14 @@ namespace surefoot {
 
 std::string given_up_text(const Problem& problem, const Fitted& fitted) {
   if (fitted.bounds == StoredBounds::both) return "";
-  const bool maximize = problem.spec.objective == Objective::maximize;
+  const Aim aim(problem);
   std::string text = fmt::format("To fit {}, the policy leaves out the per-cell {}.\n",
                                  counted(problem.settings.max_bytes.value_or(0), "byte"),
                                  fitted.bounds == StoredBounds::none ? "bounds"
                                  : fitted.bounds == StoredBounds::initial
                                      ? "bounds, and holds those of the initial box alone"
-                                 : maximize ? "upper bounds"
-                                            : "lower bounds");
+                                 : aim.is_success() ? "upper bounds"
+                                                    : "lower bounds");
   std::vector<std::string> changes;
   if (fitted.kept_share) {
     changes.emplace_back("uses one simplified table for all steps");
@@ -39,17 +40,15 @@ std::string given_up_text(const Problem& problem, const Fitted& fitted) {
         fmt::format("lets actions within {:.2g} of the best stand in", fitted.tolerance));
   }
   if (!changes.empty()) {
-    const auto mean = [&](const Summary& summary) {
-      return summary.mean_lower + (maximize ? 0 : summary.mean_gap);
-    };
+    const auto mean = [&](const Summary& summary) { return aim.own_bound(summary.mean_bounds()); };
     text += fmt::format("It also {}, which moved the mean {} bound from {:.6f} to {:.6f}.\n",
-                        fmt::join(changes, " and "), maximize ? "lower" : "upper",
+                        fmt::join(changes, " and "), aim.is_success() ? "lower" : "upper",
                         mean(fitted.unconstrained), mean(fitted.solution.summary));
     if (const auto before = fitted.unconstrained_initial) {
       const Interval after = initial_bounds(problem, fitted.solution).value_or(*before);
       text += fmt::format("The bound from the initial box moved from {} to {}.\n",
-                          maximize ? decimal_down(before->lower) : decimal_up(before->upper),
-                          maximize ? decimal_down(after.lower) : decimal_up(after.upper));
+                          own_bound_digits(aim, aim.own_bound(*before)),
+                          own_bound_digits(aim, aim.own_bound(after)));
     }
   }
   return text;
@@ -67,12 +66,11 @@ std::string shortfall_text(const Attempt& attempt, const Diagnosis& diagnosis) {
   const Fitted& fitted = attempt.fitted;
   const Interval initial = attempt.initial.value_or(Interval{0, 1});
   const double required = problem.settings.require.value_or(0);
-  const bool maximize = problem.spec.objective == Objective::maximize;
+  const Aim aim(problem);
   std::string text = fmt::format(
-      "The requirement is not met: from the initial box the certified chance is {} {}, and {} is "
+      "The requirement is not met: from the initial box the certified chance is {}, and {} is "
       "required. No policy was written.\n",
-      maximize ? "at least" : "at most",
-      maximize ? decimal_down(initial.lower) : decimal_up(initial.upper), required);
+      own_bound_text(aim, aim.own_bound(initial)), required);
   if (!diagnosis.text.empty()) text += "Why:\n" + diagnosis.text;
   if (diagnosis.is_beyond_grids) return text;
   text += diagnosis.text.empty() ? "Try:\n" : "Or try:\n";
@@ -88,12 +86,12 @@ std::string shortfall_text(const Attempt& attempt, const Diagnosis& diagnosis) {
       2 * *std::max_element(refine.begin(), refine.end()));
   if (problem.settings.split == 1 && !problem.period)
     text += "  solver.split = 4, which tightens each step's probabilities\n";
-  if (maximize ? initial.upper < required : initial.lower > required) {
+  if (!aim.accepts(aim.other_bound(initial))) {
     text += fmt::format(
         "This policy's true chance is {} {} there, so analysis alone will not do: it needs more "
         "cells, stronger or more inputs, less noise or another horizon.\n",
-        maximize ? "at most" : "at least",
-        maximize ? decimal_up(initial.upper) : decimal_down(initial.lower));
+        aim.is_success() ? "at most" : "at least",
+        aim.is_success() ? decimal_up(initial.upper) : decimal_down(initial.lower));
   }
   return text;
 }

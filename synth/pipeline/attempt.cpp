@@ -3,29 +3,28 @@
 #include <fmt/core.h>
 
 #include "synth/formats/checkpoint.h"
+#include "synth/model/objective.h"
 #include "synth/pipeline/checkpointing.h"
 #include "synth/pipeline/synthesis_text.h"
-#include "synth/solver/cost.h"
+#include "synth/solver/engines.h"
 #include "synth/solver/initial.h"
 #include "synth/support/error.h"
 
 namespace surefoot {
+namespace {
 
-void require_memory(const Problem& problem, double bytes, double available) {
-  if (bytes <= available) return;
-  throw InputError(
-      fmt::format("{}: {}; {}. Use fewer cells or actions, or less solver.refine or solver.split, "
-                  "or try all the same with ignore_memory",
-                  problem.file, size_text(problem), memory_shortage_text(bytes, available)));
+double enclosing_work(const Problem& problem, const Outline& shape) {
+  double work = 0;
+  for (std::size_t index = 0; index < shape.components.size(); ++index) {
+    const bool flows = problem.dynamics[index].mean.function->flow() != nullptr;
+    for (const Outline::Marginal& marginal : shape.components[index]) {
+      work += static_cast<double>(shape.space.entries(marginal.variables)) * (flows ? 4000 : 300);
+    }
+  }
+  return work;
 }
 
-bool Attempt::meets_requirement() const {
-  const std::optional<double> required = problem.settings.require;
-  if (!required || !initial) return true;
-  return problem.spec.objective == Objective::maximize ? initial->lower >= *required
-                                                       : initial->upper <= *required;
-}
-
+/// The solver's options, once every process of the cluster is seen to have the same problem.
 SolverOptions checked_options(const Problem& problem, const Context& context) {
   SolverOptions options = solver_options(problem);
   options.cluster = context.cluster();
@@ -36,7 +35,28 @@ SolverOptions checked_options(const Problem& problem, const Context& context) {
   return options;
 }
 
-Attempt make_attempt(const Problem& problem, const Context& context) {
+}  // namespace
+
+void require_memory(const Problem& problem, double bytes, double available) {
+  if (bytes <= available) return;
+  throw InputError(
+      fmt::format("{}: {}; {}. Use fewer cells or actions, or less solver.refine or solver.split, "
+                  "or try all the same with ignore_memory",
+                  problem.file, size_text(problem), memory_shortage_text(bytes, available)));
+}
+
+bool Attempt::meets_requirement() const {
+  const Aim aim(problem);
+  return !initial || aim.accepts(aim.own_bound(*initial));
+}
+
+TrialCost expected_cost(const Problem& problem) {
+  const Outline shape = outline(problem);
+  return {enclosing_work(problem, shape) + sweeping_work(problem, shape),
+          estimate_cost(problem, shape, {}).bytes};
+}
+
+Trial run_trial(const Problem& problem, const Context& context, double most_work, double patience) {
   SolverOptions options = checked_options(problem, context);
   const Outline shape = outline(problem);
   require_memory(problem, estimate_cost(problem, shape, options).bytes, context.memory());
@@ -46,10 +66,22 @@ Attempt make_attempt(const Problem& problem, const Context& context) {
 
   const Progress& progress = context.progress();
   const Abstraction abstraction = abstract(problem, progress);
-  Fitted fitted =
-      fit_budget(problem, abstraction, options, solve(abstraction, options, progress), progress);
+  const double usual_work = sweeping_work(problem, shape);
+  const WorkLimit limit{most_work, patience * (usual_work + 1) + 1e8};
+  SolveResult solved = engine(abstraction.engine).solve(abstraction, options, limit, progress);
+  Trial trial{std::move(solved.estimate), std::nullopt,
+              enclosing_work(problem, shape) + solved.work.value_or(usual_work)};
+  if (!solved.solution) return trial;
+
+  Fitted fitted = fit_budget(problem, abstraction, options, std::move(*solved.solution), progress);
+  if (fitted.kept_share || !fitted.fits) trial.work += 3 * usual_work;
   const std::optional<Interval> initial = initial_bounds(problem, fitted.solution);
-  return {problem, std::move(fitted), initial};
+  const Aim aim(problem);
+  const Interval mean = fitted.solution.summary.mean_bounds();
+  trial.start = aim.merit(initial.value_or(mean));
+  trial.promise = fitted.fits ? trial.start + 1e-6 * aim.merit(mean) : 0;
+  trial.attempt = {problem, std::move(fitted), initial};
+  return trial;
 }
 
 }  // namespace surefoot

@@ -2,8 +2,9 @@
 
 #include <optional>
 
-#include "synth/encoding/budget.h"
+#include "synth/fitting/budget.h"
 #include "synth/pipeline/context.h"
+#include "synth/solver/engine.h"
 
 namespace surefoot {
 
@@ -20,10 +21,22 @@ struct Attempt {
 /// Throws InputError if the `bytes` that a problem needs are not available.
 void require_memory(const Problem& problem, double bytes, double available);
 
-/// The solver's options, once every process of the cluster is seen to have the same problem.
-SolverOptions checked_options(const Problem& problem, const Context& context);
+/// A look at one grid and period. Work is in nanoseconds of one core, counted rather than timed.
+struct Trial : Estimate {
+  std::optional<Attempt> attempt;  ///< None if the solve gave up. With one, `start` is certified.
+  double work = 0;
+};
+
+struct TrialCost {
+  double work;
+  double bytes;
+};
+
+TrialCost expected_cost(const Problem& problem);
 
 /// Checks the memory, abstracts, solves and fits the size, for the problem's own cells and period.
-Attempt make_attempt(const Problem& problem, const Context& context);
+/// `patience` is WorkLimit::without_hope, as a multiple of the usual work of the sweeps.
+Trial run_trial(const Problem& problem, const Context& context, double most_work = WorkLimit::none,
+                double patience = WorkLimit::none);
 
 }  // namespace surefoot

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "synth/solver/engines.h"
 #include "synth/support/error.h"
 #include "synth/support/memory_limit.h"
 
@@ -23,6 +24,7 @@ void Context::send(const Note& note) const {
 
 void validate_request(const Problem& problem) {
   validate(problem);
+  engine_for(problem);  // Refuses settings that no engine can follow.
   if (problem.settings.require && !problem.spec.initial) {
     throw InputError(problem.file +
                      ": solver.require needs a box to start from; add "

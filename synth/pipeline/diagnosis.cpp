@@ -6,9 +6,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "synth/model/labels.h"
+#include "synth/model/objective.h"
+#include "synth/model/regions/labels.h"
 #include "synth/model/sensor.h"
-#include "synth/pipeline/motion.h"
+#include "synth/pipeline/nominal_system.h"
 #include "synth/pipeline/rehearsal.h"
 #include "synth/support/quantities.h"
 
@@ -52,24 +53,24 @@ std::string rehearsal_text(const Problem& problem, const Rehearsal& rehearsal) {
 
 /// The analysis lets an adversary place the state anywhere in its cell, at every step.
 std::string slow_axes_text(const Problem& problem, const Grid& analysed) {
-  const std::vector<Motion> motions = sample_motion(problem, problem.grid.range());
+  const std::vector<StepScale> scales = sample_step_scales(problem, problem.grid.range());
   const std::vector<std::size_t> radii = sensor_radius(problem, analysed);
   std::vector<std::size_t> cells = problem.grid.shape();
   std::vector<std::string> slow;
   std::string text;
   double slowest = 1;
-  for (std::size_t index = 0; index < motions.size(); ++index) {
+  for (std::size_t index = 0; index < scales.size(); ++index) {
     const Axis& axis = analysed.axis(index);
-    const Motion& motion = motions[index];
-    if (radii[index] > 0 && motion.steering > 0 &&
-        2 * problem.sensor_error[index] > motion.steering) {
+    const StepScale& scale = scales[index];
+    if (radii[index] > 0 && scale.steering > 0 &&
+        2 * problem.sensor_error[index] > scale.steering) {
       text += fmt::format(
           "  The sensor's error on {}, {:g} either way, is more than the inputs can correct in two "
           "steps, about {:.2g}. Try a better sensor or a longer period.\n",
-          axis.name(), problem.sensor_error[index], motion.steering);
+          axis.name(), problem.sensor_error[index], scale.steering);
     }
-    const double step = motion.step / cell_width(axis);
-    if (step == 0 || step >= 1.2 || motion.noise > cell_width(axis)) continue;
+    const double step = scale.step / cell_width(axis);
+    if (step == 0 || step >= 1.2 || scale.noise > cell_width(axis)) continue;
     slow.push_back(fmt::format("{:.2g} cells on {}", step, axis.name()));
     cells[index] = static_cast<std::size_t>(
         std::min(1e9, std::ceil(2.5 / step * static_cast<double>(cells[index]))));
@@ -108,7 +109,7 @@ std::string narrow_target_text(const Problem& problem, const Grid& analysed) {
     }
   }
   if (hull.empty()) return "";
-  const std::vector<Motion> motions = sample_motion(problem, hull);
+  const std::vector<StepScale> scales = sample_step_scales(problem, hull);
   std::string text;
   for (std::size_t index = 0; index < axes; ++index) {
     const Axis& axis = analysed.axis(index);
@@ -117,17 +118,17 @@ std::string narrow_target_text(const Problem& problem, const Grid& analysed) {
         axis.cells() - static_cast<std::size_t>(std::ranges::count(shadows[index], 0));
     if (touched == axis.cells()) continue;
     const double width = static_cast<double>(touched) * cell_width(axis);
-    if (width < motions[index].step) {
+    if (width < scales[index].step) {
       text += fmt::format(
           "  The target is narrower than a step: at most {:.2g} wide on {}, where a step is about "
           "{:.2g}. Reaching counts only at decisions. Try a wider target, {}gentler inputs.\n",
-          width, axis.name(), motions[index].step, problem.period ? "a shorter period or " : "or ");
-    } else if (width < 4 * motions[index].noise) {
+          width, axis.name(), scales[index].step, problem.period ? "a shorter period or " : "or ");
+    } else if (width < 4 * scales[index].noise) {
       text += fmt::format(
           "  The target is at most {:.2g} wide on {}, and one step's noise has a deviation of "
           "{:.2g} "
           "there. Try a wider target, or a horizon that allows more tries.\n",
-          width, axis.name(), motions[index].noise);
+          width, axis.name(), scales[index].noise);
     } else if (inside < 2 && touched <= 3) {
       text += fmt::format(
           "  The target is too narrow for the grid: on {}, {} inside it. Try {} cells on that "
@@ -144,7 +145,7 @@ std::string narrow_target_text(const Problem& problem, const Grid& analysed) {
 bool is_poor(const Attempt& attempt) {
   if (!attempt.meets_requirement()) return true;
   const Problem& problem = attempt.problem;
-  if (problem.settings.require || problem.spec.objective == Objective::minimize) return false;
+  if (problem.settings.require || !Aim(problem).is_success()) return false;
   const Summary& summary = attempt.fitted.solution.summary;
   // Where the two bounds agree, a low chance is the answer and no fault of the analysis.
   if (attempt.initial)
@@ -155,7 +156,7 @@ bool is_poor(const Attempt& attempt) {
 
 Diagnosis diagnose(const Attempt& attempt, const Progress& progress) {
   const Problem& problem = attempt.problem;
-  if (problem.spec.objective == Objective::minimize) return {};
+  if (!Aim(problem).is_success()) return {};
   const Rehearsal rehearsal = rehearse(problem, true, progress);
   Diagnosis diagnosis{rehearsal_text(problem, rehearsal), rehearsal.fails_within(problem.spec)};
   const Grid& analysed = attempt.fitted.solution.grid;

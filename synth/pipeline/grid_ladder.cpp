@@ -5,7 +5,7 @@
 #include <numeric>
 #include <utility>
 
-#include "synth/pipeline/motion.h"
+#include "synth/pipeline/nominal_system.h"
 
 namespace surefoot {
 namespace {
@@ -38,11 +38,11 @@ double suit_sensor(double cells, double errors_in_range) {
 GridLadder::GridLadder(Problem problem)
     : problem_(std::move(problem)), leaning_(problem_.grid.dimension(), 1) {
   const Box range = problem_.grid.range();
-  const std::vector<Motion> motions = sample_motion(problem_, range);
+  const std::vector<StepScale> scales = sample_step_scales(problem_, range);
   for (std::size_t axis = 0; axis < range.size(); ++axis) {
-    const Motion& motion = motions[axis];
-    const double steering = std::max(motion.steering, motion.step / 10);
-    const double step = std::max(std::sqrt(motion.step * steering), motion.noise);
+    const StepScale& scale = scales[axis];
+    const double steering = std::max(scale.steering, scale.step / 10);
+    const double step = std::max(std::sqrt(scale.step * steering), scale.noise);
     wanted_.push_back(step > 0 ? std::clamp(range[axis].width() / step, 1.0, 1e4) : 4);
   }
   const double mean = geometric_mean(wanted_);

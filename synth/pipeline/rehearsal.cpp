@@ -6,9 +6,9 @@
 #include <unordered_set>
 #include <utility>
 
-#include "synth/model/labels.h"
-#include "synth/model/mission.h"
-#include "synth/pipeline/motion.h"
+#include "synth/model/mission/mission.h"
+#include "synth/model/regions/labels.h"
+#include "synth/pipeline/nominal_system.h"
 
 namespace surefoot {
 namespace {
@@ -29,7 +29,7 @@ class Rehearser {
         progress_(progress),
         system_(problem),
         judge_(problem, problem.grid),
-        motions_(sample_motion(problem, problem.grid.range())) {
+        scales_(sample_step_scales(problem, problem.grid.range())) {
     if (problem.spec.goal == Goal::mission) automaton_ = hopeful_automaton(problem, problem.grid);
   }
 
@@ -61,9 +61,9 @@ class Rehearser {
     digest.add_integer(run.mode);
     for (std::size_t axis = 0; axis < run.state.size(); ++axis) {
       const Interval range = problem_.grid.axis(axis).range();
-      const Motion& motion = motions_[axis];
+      const StepScale& scale = scales_[axis];
       const double step =
-          motion.steering > 0 ? std::min(motion.step, motion.steering / 2) : motion.step;
+          scale.steering > 0 ? std::min(scale.step, scale.steering / 2) : scale.step;
       const double width =
           std::clamp(step, range.width() * 1e-6, range.width() / 8) / parts_of_step;
       digest.add_integer(static_cast<std::uint64_t>((run.state[axis] - range.lower) / width));
@@ -126,16 +126,16 @@ class Rehearser {
 
   const Problem& problem_;
   const Progress& progress_;
-  CalmSystem system_;
+  NominalSystem system_;
   Judge judge_;
-  std::vector<Motion> motions_;
+  std::vector<StepScale> scales_;
   std::optional<Automaton> automaton_;
 };
 
 }  // namespace
 
 Rehearsal rehearse(const Problem& problem, bool tries_corners, const Progress& progress) {
-  const CalmSystem system(problem);
+  const NominalSystem system(problem);
   if (!problem.spec.initial || !system.exists() || problem.spec.horizon == 0U) return {};
   Rehearser rehearser(problem, progress);
   Rehearsal worst;

@@ -8,11 +8,11 @@
 #include <exception>
 #include <utility>
 
-#include "synth/encoding/rounding.h"
-#include "synth/model/engine.h"
+#include "synth/model/objective.h"
 #include "synth/pipeline/grid_ladder.h"
 #include "synth/pipeline/rehearsal.h"
-#include "synth/pipeline/trial.h"
+#include "synth/pipeline/synthesis_text.h"
+#include "synth/solver/engines.h"
 #include "synth/support/error.h"
 #include "synth/support/quantities.h"
 
@@ -29,16 +29,8 @@ double work_budget(const Problem& problem) {
   return 1e9 * seconds * (problem.sensor_error.empty() ? 1 : 3) * problem.settings.effort;
 }
 
-/// Where both engines can solve a problem on a grid that was left open, takes the quicker.
-Problem with_quicker_engine(Problem problem) {
-  if (problem.settings.engine != Engine::automatic || problem.settings.method == Method::imdp ||
-      engine_for(problem) == Engine::frontier) {
-    return problem;
-  }
-  Problem other = problem;
-  other.settings.engine = Engine::frontier;
-  return std::move(expected_cost(other).work < expected_cost(problem).work ? other : problem);
-}
+/// A grid that is only just fine enough settles slowly, and a finer one is then the quicker way.
+double patience_for(const Problem& problem) { return problem.sensor_error.empty() ? 5 : 40; }
 
 std::string trial_text(const Problem& problem, const Trial& trial) {
   std::string text = problem.period ? fmt::format("period {:g}, ", *problem.period) : "";
@@ -47,14 +39,11 @@ std::string trial_text(const Problem& problem, const Trial& trial) {
   if (std::ranges::max(factors) > 1)
     text += fmt::format(" refined by {}", fmt::join(factors, " x "));
   text += ": ";
-  const bool maximizes = problem.spec.objective == Objective::maximize;
-  if (!trial.attempt)
-    return text + fmt::format("about {:.3f}", maximizes ? trial.start : 1 - trial.start);
+  const Aim aim(problem);
+  if (!trial.attempt) return text + fmt::format("about {:.3f}", aim.turned(trial.start));
   const Fitted& fitted = trial.attempt->fitted;
   if (!fitted.fits) return text + "too large, at " + counted(fitted.blob.size(), "byte");
-  return text + fmt::format("{} in {}",
-                            maximizes ? "at least " + decimal_down(trial.start)
-                                      : "at most " + decimal_up(1 - trial.start),
+  return text + fmt::format("{} in {}", own_bound_text(aim, aim.turned(trial.start)),
                             counted(fitted.blob.size(), "byte"));
 }
 
@@ -94,8 +83,7 @@ class Search {
       return {std::move(*attempt), std::move(remarks)};
     }
     if (!best_) std::rethrow_exception(fault_);
-    if (!best_->trial.attempt)
-      best_->trial = run_trial(best_->problem, context_, budget_ / 10, true);
+    if (!best_->trial.attempt) best_->trial = run_trial(best_->problem, context_, budget_ / 10);
     Attempt attempt = std::move(best_->trial.attempt).value_or(Attempt());
     const bool is_met = attempt.fitted.fits && attempt.meets_requirement();
     std::string remarks =
@@ -136,7 +124,10 @@ class Search {
     line.next.reset();
     if (!line.ladder) return;
     try {
-      Problem problem = with_quicker_engine(line.ladder->problem());
+      Problem problem = line.ladder->problem();
+      if (const Engine quickest = quickest_engine(problem); quickest != engine_for(problem)) {
+        problem.settings.engine = quickest;
+      }
       const TrialCost cost = expected_cost(problem);
       line.work = cost.work;
       if (cost.bytes > context_.memory()) {
@@ -170,8 +161,7 @@ class Search {
   /// Asked only once the search has cost more than the question does.
   bool is_hopeless(Line& line, const Problem& problem) {
     const bool is_due = has_hopeless_line_ || (line.promise >= 0 && line.work > 2 * rehearsal_work);
-    if (line.is_rehearsed || !is_due || line.start > 0.01 ||
-        problem.spec.objective == Objective::minimize || !best_) {
+    if (line.is_rehearsed || !is_due || line.start > 0.01 || !Aim(problem).is_success() || !best_) {
       return false;
     }
     line.is_rehearsed = true;
@@ -192,7 +182,10 @@ class Search {
     }
     Trial trial;
     try {
-      trial = run_trial(problem, context_, std::max(budget_ - spent_, budget_ / 4), false);
+      trial = given_.settings.require
+                  ? run_trial(problem, context_, std::max(budget_ - spent_, budget_ / 4),
+                              patience_for(problem))
+                  : run_trial(problem, context_);
     } catch (const InputError& error) {
       // A flow may be too wild for one period and not for another.
       if (lines_.size() == 1) throw;

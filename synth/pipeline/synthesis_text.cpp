@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "synth/encoding/rounding.h"
-#include "synth/model/mission.h"
+#include "synth/model/mission/mission.h"
 #include "synth/solver/cost.h"
 #include "synth/support/quantities.h"
 
@@ -52,6 +52,14 @@ std::string time_text(const Problem& problem) {
 
 }  // namespace
 
+std::string own_bound_digits(const Aim& aim, double bound) {
+  return aim.is_success() ? decimal_down(bound) : decimal_up(bound);
+}
+
+std::string own_bound_text(const Aim& aim, double bound) {
+  return (aim.is_success() ? "at least " : "at most ") + own_bound_digits(aim, bound);
+}
+
 std::string size_text(const Problem& problem) {
   return fmt::format(
       "{}, {}, {}", cells_text(problem),
@@ -95,7 +103,7 @@ std::string certificate_text(const Problem& problem, const Solution& solution,
   } else if (summary.free_cells == 0) {
     text += "Every cell is won or lost at the start, so there is nothing more to certify.\n";
   } else {
-    const bool maximize = problem.spec.objective == Objective::maximize;
+    const bool maximize = Aim(problem).is_success();
     text += fmt::format(
         "Certified chance of success{}, over the {} not won or lost at the start:\n"
         "  on average        at least {}, at most {}\n",

@@ -5,9 +5,15 @@
 #include <vector>
 
 #include "synth/abstraction/outline.h"
+#include "synth/model/objective.h"
 #include "synth/solver/solver.h"
 
 namespace surefoot {
+
+/// The bound on success that the policy optimizes, rounded to its safe side: "0.9912", and "at
+/// least 0.9912".
+std::string own_bound_digits(const Aim& aim, double bound);
+std::string own_bound_text(const Aim& aim, double bound);
 
 /// "40 x 40 = 1,600 cells, 9 actions, 10 steps", and the refined grid if there is one.
 std::string size_text(const Problem& problem);

@@ -56,7 +56,8 @@ Synthesis synthesize(const Problem& problem, const SynthesisOptions& options) {
     for (const std::string& note : warnings(problem)) context.warn(problem.file + ": " + note);
   }
   Synthesis result = conclude(
-      problem.choices.any() ? search(problem, context) : Found{make_attempt(problem, context), ""},
+      problem.choices.any() ? search(problem, context)
+                            : Found{run_trial(problem, context).attempt.value_or(Attempt()), ""},
       context);
   result.summary.seconds =
       std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();

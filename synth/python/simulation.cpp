@@ -1,10 +1,10 @@
 #include <nlohmann/json.hpp>
 
-#include "synth/closed_loop/tally_text.h"
 #include "synth/formats/output_files.h"
 #include "synth/pipeline/flags.h"
 #include "synth/python/binding.h"
 #include "synth/report/loop_report.h"
+#include "synth/simulation/tally_text.h"
 #include "synth/support/error.h"
 #include "synth/support/limits.h"
 #include "synth/support/spelling.h"

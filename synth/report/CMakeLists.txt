@@ -14,7 +14,7 @@ inline constexpr char page_js[] = R"page(@page_js@@page_regions_js@@page_runs_js
 }
 ]])
 
-surefoot_add_layer(report closed_loop)
+surefoot_add_layer(report simulation)
 surefoot_optimize(surefoot_report 1)
 target_include_directories(surefoot_report PRIVATE ${PROJECT_BINARY_DIR}/generated)
 target_link_libraries(surefoot_report PRIVATE $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)

@@ -6,11 +6,11 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
-#include "synth/closed_loop/plant_referee.h"
 #include "synth/encoding/rounding.h"
-#include "synth/model/mission.h"
+#include "synth/model/mission/mission.h"
 #include "synth/report/excerpt.h"
 #include "synth/report/raster.h"
+#include "synth/simulation/plant_referee.h"
 
 namespace surefoot {
 namespace {

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "synth/model/shape.h"
+#include "synth/model/regions/shape.h"
 #include "synth/report/excerpt.h"
 
 namespace surefoot {

@@ -3,9 +3,9 @@
 #include <fmt/format.h>
 #include <report_page.h>
 
-#include "synth/encoding/certificate.h"
 #include "synth/encoding/description.h"
-#include "synth/model/mission.h"
+#include "synth/fitting/certificate.h"
+#include "synth/model/mission/mission.h"
 #include "synth/report/page_data.h"
 
 namespace surefoot {

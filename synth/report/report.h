@@ -5,9 +5,9 @@
 #include <string>
 #include <vector>
 
-#include "synth/closed_loop/plant.h"
 #include "synth/encoding/blob.h"
-#include "synth/model/labels.h"
+#include "synth/model/regions/labels.h"
+#include "synth/simulation/plant.h"
 
 namespace surefoot {
 

@@ -1,9 +1,7 @@
 find_package(hwy REQUIRED)
 find_package(ZLIB REQUIRED)
 
-surefoot_add_layer(solver abstraction)
-file(GLOB frontier CONFIGURE_DEPENDS frontier/*.cpp)
-target_sources(surefoot_solver PRIVATE ${frontier})
+surefoot_add_layer(solver abstraction guarantee)
 target_compile_options(surefoot_solver PRIVATE -fopenmp-simd)
 target_link_libraries(surefoot_solver PRIVATE hwy::hwy ZLIB::ZLIB)
 # Highway includes this file once per instruction set.

@@ -2,7 +2,7 @@
 
 #include <cstddef>
 
-#include "synth/abstraction/abstraction.h"
+#include "synth/abstraction/odimdp.h"
 #include "synth/solver/solution.h"
 
 namespace surefoot {

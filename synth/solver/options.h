@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "synth/model/settings.h"
+#include "synth/solver/accuracy.h"
 #include "synth/solver/cluster.h"
 #include "synth/solver/state.h"
 
@@ -23,6 +24,8 @@ struct SolverOptions {
   /// May overwrite the state before the first sweep with one that `after_sweep` was shown.
   std::function<void(SolverState&)> resume;
   std::function<void(const SolverState&)> after_sweep;
+
+  std::optional<Accuracy> accuracy = {};  ///< None: the problem's `usual_accuracy`.
 };
 
 }  // namespace surefoot

@@ -3,8 +3,10 @@
 #include <cstddef>
 #include <vector>
 
+#include <optional>
 #include "synth/model/grid.h"
 #include "synth/model/settings.h"
+#include "synth/solver/accuracy.h"
 #include "synth/solver/schedule.h"
 
 namespace surefoot {
@@ -16,6 +18,8 @@ struct Analysis {
   std::vector<std::size_t> refine;  ///< One factor per axis.
   std::size_t split = 1;
   Engine engine = Engine::tensor;
+  std::optional<Accuracy> accuracy =
+      {};  ///< None for the tensor engine, or if it is the usual one.
 };
 
 /// Figures over the free cells: those that the lower bound labels neither reach nor avoid.
@@ -24,6 +28,8 @@ struct Summary {
   double mean_lower = 0;
   double mean_gap = 0;
   double max_lower = 0;
+
+  Interval mean_bounds() const { return {mean_lower, mean_lower + mean_gap}; }
 };
 
 /// A policy and its certificate.

@@ -1,10 +1,14 @@
 #pragma once
 
-#include "synth/abstraction/abstraction.h"
+#include "synth/abstraction/odimdp.h"
 #include "synth/solver/options.h"
 #include "synth/solver/solution.h"
 
 namespace surefoot {
+
+/// Follows `engine`, `refine`, `split`, `ties` and `threads` of the problem's settings. Throws
+/// InputError, naming the cell, where the dynamics are undefined.
+Abstraction abstract(const Problem& problem, const Progress& progress = {});
 
 /// The options that a problem's settings ask for, with `order = "auto"` resolved.
 SolverOptions solver_options(const Problem& problem);

@@ -1,4 +1,4 @@
-#include "synth/abstraction/abstraction.h"
+#include "synth/abstraction/odimdp.h"
 
 #include <doctest/doctest.h>
 
@@ -6,6 +6,7 @@
 
 #include "synth/dynamics/function_dynamics.h"
 #include "synth/formats/problem_file.h"
+#include "synth/solver/solver.h"
 #include "synth/support/error.h"
 #include "synth/support/parallel.h"
 #include "tests/reference/expected.h"

@@ -11,7 +11,7 @@
 #include <stdexcept>
 #include <utility>
 
-#include "synth/encoding/budget.h"
+#include "synth/fitting/budget.h"
 #include "synth/pipeline/synthesize.h"
 #include "synth/solver/initial.h"
 #include "synth/solver/solver.h"

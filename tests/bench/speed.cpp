@@ -2,7 +2,7 @@
 #include <filesystem>
 #include <map>
 
-#include "synth/model/engine.h"
+#include "synth/solver/engines.h"
 #include "tests/bench/measurement.h"
 #include "tests/bench/sections.h"
 #include "tests/bench/table.h"

@@ -8,9 +8,9 @@
 #include <string>
 #include <thread>
 
-#include "synth/closed_loop/descriptor.h"
 #include "synth/encoding/blob.h"
-#include "tests/closed_loop/soft_board.h"
+#include "synth/hil/descriptor.h"
+#include "tests/hil/soft_board.h"
 
 namespace surefoot::testing {
 

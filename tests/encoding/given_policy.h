@@ -9,7 +9,7 @@
 #include "synth/encoding/blob.h"
 #include "synth/encoding/encode.h"
 #include "synth/formats/problem_file.h"
-#include "synth/model/mission.h"
+#include "synth/model/mission/mission.h"
 
 namespace surefoot {
 

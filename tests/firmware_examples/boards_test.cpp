@@ -7,8 +7,8 @@
 #include <nlohmann/json.hpp>
 #include <sstream>
 
-#include "synth/closed_loop/link.h"
 #include "synth/formats/file.h"
+#include "synth/hil/link.h"
 #include "tests/cli/tool.h"
 
 namespace surefoot::testing {

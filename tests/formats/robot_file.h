@@ -1,5 +1,7 @@
 #pragma once
 
+#include <fmt/core.h>
+
 #include <stdexcept>
 #include <string>
 #include <utility>
@@ -39,6 +41,10 @@ duration = 2
     text.replace(place, from.size(), from.empty() ? to + "\n" : to);
   }
   return parse_problem(text, "r.toml", overrides);
+}
+
+inline Problem reaching(const std::string& region, const std::string& more = "") {
+  return robot({{"\"x >= 3\"", region}, {"", more}});
 }
 
 }  // namespace surefoot

@@ -9,10 +9,9 @@
 #include <numbers>
 #include <random>
 
-#include "synth/model/area.h"
 #include "synth/model/flow.h"
-#include "synth/model/hidden_faces.h"
-#include "synth/model/labels.h"
+#include "synth/model/regions/area.h"
+#include "synth/model/regions/labels.h"
 #include "synth/model/warnings.h"
 #include "tests/support/refusal.h"
 
@@ -27,10 +26,6 @@ double rate(const Problem& problem, double x, double y = 0) {
   problem.dynamics[0].mean.function->flow()->derivative(
       {std::array{x, y, 0.0}, 1, std::array{1.0}, {}}, rates);
   return rates[0];
-}
-
-Problem reaching(const std::string& region, const std::string& more = "") {
-  return robot({{"\"x >= 3\"", region}, {"", more}});
 }
 
 std::vector<Label> labels_of(const Problem& problem) {
@@ -171,28 +166,6 @@ TEST_CASE("avoid wins where it overlaps reach, and shapes cover a cell together"
   CHECK(labels[8] == Label{Verdict::failure, Verdict::success});
   CHECK(classify(problem.spec.reach_area(), problem.grid, Box{{1.8, 2.2}, {1.9, 2.1}, {0, 1}}) ==
         Overlap::inside);
-}
-
-TEST_CASE("a start on a line or a point that no cell's label shows loses the bound at stake") {
-  const auto from = [](const Problem& problem, double x, double y, double a = 0) {
-    return with_hidden_faces(problem, problem.grid, {{x, x}, {y, y}, {a, a}}, {0.25, 0.75});
-  };
-  constexpr Interval kept = {0.25, 0.75};
-  constexpr Interval worse = {0, 0.75};
-  constexpr Interval better = {0.25, 1};
-  CHECK(from(reaching("'x < 2 or x > 2'"), 2, 1.2) == worse);
-  CHECK(from(reaching("'x < 2 or x > 2'"), 1.5, 1) == kept);
-  CHECK(from(reaching("'0 < x < 2'"), 0, 1) == worse);
-  CHECK(from(reaching("'0 < x < 2'"), 2, 1) == kept);
-  CHECK(from(reaching("'x >= 4'"), 4, 1) == better);
-  CHECK(from(reaching("'abs(a) < pi'"), 1, 1, pi) == worse);
-  CHECK(from(reaching("'max(abs(x - 1), abs(y - 1)) <= 0'"), 1, 1) == better);
-  CHECK(from(reaching("'x <= 2'", "avoid = 'x < 2'"), 2, 1) == better);
-  CHECK(from(robot({{"", "avoid = 'y <= 0'"}}), 1, 0) == worse);
-  CHECK(from(robot({{"", "avoid = '2 <= x <= 2'"}}), 2, 3.3) == worse);
-  const Problem round =
-      reaching("'hypot(x - 3, y - 1) <= 0.5 and a > 0'", "avoid = 'x + y >= 6 or x <= 1'");
-  CHECK(hidden_faces(round, round.grid).empty());
 }
 
 TEST_CASE("what is proved of a box or a cell holds at each of its points") {

@@ -7,7 +7,7 @@
 #include <random>
 
 #include "synth/formats/file.h"
-#include "synth/model/labels.h"
+#include "synth/model/regions/labels.h"
 #include "tests/formats/encodings.h"
 #include "tests/formats/robot_file.h"
 #include "tests/support/refusal.h"

@@ -1,7 +1,7 @@
 #include <vector>
 
 #include "synth/formats/problem_file.h"
-#include "synth/model/area.h"
+#include "synth/model/regions/area.h"
 #include "synth/support/error.h"
 #include "tests/fuzz/targets.h"
 

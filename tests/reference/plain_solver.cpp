@@ -4,7 +4,7 @@
 #include <map>
 #include <numeric>
 
-#include "synth/model/labels.h"
+#include "synth/model/regions/labels.h"
 
 namespace surefoot::reference {
 namespace {

@@ -4,13 +4,24 @@
 #include <cmath>
 #include <vector>
 
+#include "synth/formats/problem_file.h"
+#include "synth/solver/initial.h"
 #include "synth/solver/solver.h"
 #include "tests/reference/plain_solver.h"
 
 namespace surefoot {
 
+inline Problem example_problem(const std::string& name) {
+  return read_problem(SUREFOOT_SOURCE_DIR "/synth/examples/" + name + ".toml");
+}
+
 inline Solution solved(const Problem& problem) {
   return solve(abstract(problem), solver_options(problem));
+}
+
+inline Interval from_start(const std::string& text) {
+  const Problem problem = parse_problem(text, "test.toml");
+  return initial_bounds(problem, solved(problem)).value_or(Interval{NAN, NAN});
 }
 
 /// The most by which an entry of `a` exceeds that of `b`; NaN if there is a NaN.

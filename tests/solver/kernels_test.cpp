@@ -8,7 +8,7 @@
 #include <numeric>
 #include <random>
 
-#include "synth/solver/peak_guide.h"
+#include "synth/solver/tensor/peak_guide.h"
 
 namespace surefoot {
 namespace {

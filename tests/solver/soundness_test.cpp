@@ -2,8 +2,8 @@
 
 #include <random>
 
-#include "synth/closed_loop/simulation.h"
-#include "synth/encoding/budget.h"
+#include "synth/fitting/budget.h"
+#include "synth/simulation/simulation.h"
 #include "tests/reference/expected.h"
 #include "tests/reference/random_problem.h"
 #include "tests/solver/comparison.h"

@@ -6,7 +6,7 @@
 #include <cmath>
 #include <functional>
 
-#include "synth/closed_loop/plant.h"
+#include "synth/simulation/plant.h"
 
 namespace surefoot::testing {
 namespace {

@@ -5,9 +5,9 @@
 #include <cstdlib>
 #include <map>
 
-#include "synth/closed_loop/simulation.h"
 #include "synth/formats/problem_file.h"
 #include "synth/pipeline/synthesize.h"
+#include "synth/simulation/simulation.h"
 #include "synth/support/error.h"
 #include "tests/cli/tool.h"
 #include "tests/soundness/random_task.h"

@@ -1,10 +1,10 @@
 """Certified control policies for noisy systems, down to the microcontroller."""
 
-from ._errors import InputError, ProblemWarning, RequirementError
+from ._errors import InputError, ProblemWarning
 from ._native import version as __version__
 from ._policy import Decision, Decisions, Policy, Run
 from ._simulation import simulate
-from ._synthesis import Synthesis, synthesize
+from ._synthesis import RequirementError, Synthesis, synthesize
 
 __all__ = [
     "Decision",

@@ -13,9 +13,20 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._arguments import Path, Problem, encoded, flags_of, source_of
-from ._errors import RequirementError
 from ._policy import Policy
 from ._progress import Display, Progress
+
+
+class RequirementError(Exception):
+    """`require` or `max_bytes` is not met: the command's exit status 1."""
+
+    def __init__(self, message: str, result: Synthesis) -> None:
+        super().__init__(message)
+        self.result = result
+
+    def __reduce__(self) -> tuple[object, ...]:
+        # The result stays behind when the error crosses to another process.
+        return RequirementError, (str(self), None)
 
 
 class Synthesis:

@@ -5,9 +5,9 @@
 #include <numeric>
 #include <utility>
 
-#include "synth/solver/frontier/bounding.h"
 #include "synth/solver/frontier/improvement.h"
 #include "synth/solver/frontier/merit.h"
+#include "synth/solver/frontier/snapshot.h"
 
 namespace surefoot {
 namespace {
@@ -19,26 +19,24 @@ constexpr std::size_t most_layers = 1000;
 constexpr std::size_t circle_sweeps = 4;
 constexpr int most_repairs = 4;
 
-Pace pace_of(Sweeper& sweeper) {
-  const Measure measure = sweeper.objective();
-  const bool rises = sweeper.steering(measure).rises();
-  const double steps = std::max<std::uint32_t>(1, sweeper.problem().spec.horizon.value_or(100));
-  Pace pace{measure, sweeper.slack() / (rises ? std::min(steps, 100.0) : steps)};
-  if (rises && sweeper.is_thrifty()) {
-    pace.least *= 4;
-    pace.share = 0.03;
-    pace.good_enough = 5 * sweeper.slack();
-    pace.loyalty = 0.1;
+Thresholds thresholds_for(Planner& planner) {
+  const Measure measure = planner.objective();
+  const bool rises = planner.control_product(measure).rises();
+  Thresholds thresholds{measure, planner.least_change(rises)};
+  if (rises && planner.is_coarse()) {
+    thresholds.relative_rise = 0.03;
+    thresholds.good_enough = 5 * planner.slack();
+    thresholds.hysteresis = 0.1;
   }
-  if (!sweeper.problem().sensor_error.empty()) {
+  if (!planner.problem().sensor_error.empty()) {
     // An adversary can keep a robot at a border between two actions that are each nearly best.
-    pace.discount = rises ? 1 - std::max(2 * sweeper.slack(), 1e-5) : 1;
-    pace.aversion = 6;
-    if (rises) pace.least = std::max(pace.least, sweeper.slack() / 5);
-    pace.share /= 3;
-    pace.loyalty = 0;
+    thresholds.discount = rises ? 1 - std::max(2 * planner.slack(), 1e-5) : 1;
+    thresholds.fall_weight = 6;
+    if (rises) thresholds.least = std::max(thresholds.least, planner.slack() / 5);
+    thresholds.relative_rise /= 3;
+    thresholds.hysteresis = 0;
   }
-  return pace;
+  return thresholds;
 }
 
 /// The action whose inputs are nearest to the middle of their ranges.
@@ -57,162 +55,152 @@ Action mildest_action(const Inputs& inputs) {
   return static_cast<Action>(std::ranges::min_element(distances) - distances.begin());
 }
 
-void sweep_nominally(Sweeper& sweeper, std::vector<double>& values, std::vector<Action>& actions,
+void sweep_nominally(Planner& planner, std::vector<double>& values, std::vector<Action>& actions,
                      std::vector<std::uint8_t> frozen, const Progress& progress) {
-  const Pace pace{Measure::nominal, 1e-3, 0.02, 0.05, 0.995};
-  Improvement improvement(sweeper, pace, values, actions, std::move(frozen));
+  const Thresholds thresholds{Measure::nominal, 1e-3, 0.02, 0.05, 0.995};
+  Improvement improvement(planner, thresholds, values, actions, std::move(frozen));
   const std::size_t steps =
-      std::min<std::size_t>(sweeper.problem().spec.horizon.value_or(500), 500);
+      std::min<std::size_t>(planner.problem().spec.horizon.value_or(500), 500);
   for (std::size_t sweeps = 0; sweeps < steps && improvement.sweep({}); ++sweeps) {
     if (progress) progress("breaking ties", 1 - 50 / (50 + static_cast<double>(sweeps)));
   }
 }
 
 /// Whether the mean of `values` is about `last_mean`, which it then becomes.
-bool has_stood_still(const Sweeper& sweeper, std::span<const double> values, double& last_mean,
+bool has_stood_still(const Planner& planner, std::span<const double> values, double& last_mean,
                      std::size_t remaining) {
   const double mean =
       std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
   const double change = mean - std::exchange(last_mean, mean);
-  if (change > 0) return change < sweeper.slack() * mean;
-  return -change * static_cast<double>(remaining) < 100 * sweeper.slack() * mean;
+  if (change > 0) return change < planner.slack() * mean;
+  return -change * static_cast<double>(remaining) < 100 * planner.slack() * mean;
 }
 
-void improve_until_still(Sweeper& sweeper, SolverState& state, bool keeps_layers,
-                         const std::function<void(const SolverState&)>& after_sweep,
+void improve_until_still(Planner& planner, Choice& choice, bool keeps_layers,
+                         const SolverOptions& checkpoint, const std::function<void()>& after_sweep,
                          const Progress& progress) {
-  if (state.stage != Stage::choosing) return;
-  const Problem& problem = sweeper.problem();
-  const Pace pace = pace_of(sweeper);
+  if (choice.is_finished) return;
+  const Problem& problem = planner.problem();
+  const Thresholds thresholds = thresholds_for(planner);
   const auto horizon = problem.spec.horizon;
-  const bool is_sure = sweeper.question(pace.measure, 0).is_sure;
-  const std::size_t steps = horizon ? *horizon : is_sure ? SIZE_MAX : sweeper.options().max_sweeps;
-  Improvement improvement(sweeper, pace, state.least_success.span(), state.actions, {});
+  const bool is_for_ever = is_qualitative(problem.spec, thresholds.measure);
+  const std::size_t steps = horizon       ? *horizon
+                            : is_for_ever ? SIZE_MAX
+                                          : planner.options().max_sweeps;
+  Improvement improvement(planner, thresholds, choice.values, choice.actions, {});
   const std::function gained = [&](std::size_t place) {
-    if (state.nominal[place] == 0) state.nominal[place] = static_cast<double>(state.sweeps + 1);
+    if (choice.hope_since[place] == 0)
+      choice.hope_since[place] = static_cast<std::uint32_t>(choice.sweeps + 1);
   };
-  double last_mean = -1;
-  const std::span<double> memory = state.least_failure.span();
-  if (!memory.empty() && state.sweeps > 0) {
-    last_mean = memory.front();
-    improvement.restore(memory.subspan(1));
-  }
-  while (state.stage == Stage::choosing) {
+  Snapshot snapshot(checkpoint, choice, improvement);
+  while (!choice.is_finished) {
     const bool has_changed = improvement.sweep(gained);
-    const std::size_t remaining = steps - ++state.sweeps;
-    if (keeps_layers && horizon && state.sweeps <= most_layers) {
-      state.policy.append(state.actions);
+    const std::size_t remaining = steps - ++choice.sweeps;
+    if (keeps_layers && horizon && choice.sweeps <= most_layers) {
+      choice.layers.append(choice.actions);
     } else {
-      state.policy = Schedule(state.actions.size());
+      choice.layers = Schedule(choice.actions.size());
     }
     const std::optional<double> drop = improvement.drop();
     const bool is_steady =
-        !is_sure && drop > 0.0 &&
-        may_charge(2 * drop.value_or(1), remaining, state.sweeps, sweeper.slack());
-    const bool is_circling =
-        pace.aversion > 1 && !is_sure && state.sweeps % circle_sweeps == 0 &&
-        has_stood_still(sweeper, state.least_success.span(), last_mean, remaining);
-    if (!has_changed || is_steady || is_circling || remaining == 0 || sweeper.is_out_of_work()) {
-      state.converged = horizon || !has_changed;
-      state.stage = Stage::following;
+        !is_for_ever && drop > 0.0 &&
+        may_charge(2 * drop.value_or(1), remaining, choice.sweeps, planner.slack());
+    const bool is_circling = thresholds.fall_weight > 1 && !is_for_ever &&
+                             choice.sweeps % circle_sweeps == 0 &&
+                             has_stood_still(planner, choice.values, choice.last_mean, remaining);
+    if (!has_changed || is_steady || is_circling || remaining == 0 || planner.is_out_of_work()) {
+      choice.converged = horizon || !has_changed;
+      choice.is_finished = true;
     }
-    if (progress) progress("solving", 1 - 50 / (50 + static_cast<double>(state.sweeps)));
-    if (!memory.empty()) {
-      memory.front() = last_mean;
-      improvement.save(memory.subspan(1));
-    }
-    if (after_sweep) after_sweep(state);
+    if (progress) progress("solving", 1 - 50 / (50 + static_cast<double>(choice.sweeps)));
+    snapshot.save();
+    if (after_sweep) after_sweep();
   }
 }
 
 }  // namespace
 
-SolverState first_choice(Sweeper& sweeper) {
-  SolverState state;
-  const std::vector<double> values = values_at_end(sweeper, sweeper.steering(sweeper.objective()));
-  state.least_success = TensorMemory(values.size());
-  std::ranges::copy(values, state.least_success.data());
-  const bool takes_first = sweeper.problem().settings.ties == Ties::first;
-  state.actions.assign(sweeper.places(),
-                       takes_first ? 0 : mildest_action(sweeper.problem().inputs));
-  // By place: the number of sweeps after which it had hope, or 0.
-  state.nominal = TensorMemory(state.actions.size());
-  state.policy = Schedule(state.actions.size());
-  if (sweeper.options().resume) {
-    const std::size_t actions = sweeper.problem().inputs.actions();
-    state.least_failure =
-        TensorMemory(1 + Improvement::memory_size(values.size(), state.actions.size(), actions));
-  }
-  const bool has_choice = sweeper.problem().inputs.actions() > 1;
-  if (!has_choice || sweeper.problem().spec.horizon == 0U) state.stage = Stage::following;
-  return state;
+Choice first_choice(Planner& planner) {
+  const Problem& problem = planner.problem();
+  Choice choice;
+  choice.values =
+      terminal_tensor(planner.control_product(planner.objective()), planner.observation());
+  choice.actions.assign(planner.places(),
+                        problem.settings.ties == Ties::first ? 0 : mildest_action(problem.inputs));
+  choice.hope_since.resize(choice.actions.size());
+  choice.layers = Schedule(choice.actions.size());
+  choice.is_finished = problem.inputs.actions() == 1 || problem.spec.horizon == 0U;
+  return choice;
 }
 
-void choose_actions(Sweeper& sweeper, SolverState& state, const Progress& progress) {
-  improve_until_still(sweeper, state, !sweeper.is_thrifty(), sweeper.options().after_sweep,
+void choose_actions(Planner& planner, Choice& choice, const std::function<void()>& after_sweep,
+                    const Progress& progress) {
+  improve_until_still(planner, choice, !planner.is_coarse(), planner.options(), after_sweep,
                       progress);
 }
 
-void break_circles(Sweeper& sweeper, SolverState& state, const Progress& progress) {
-  Pace pace = pace_of(sweeper);
-  if (pace.discount == 1 || sweeper.problem().inputs.actions() == 1) return;
-  const std::size_t steps = sweeper.problem().spec.horizon.value_or(most_layers);
-  Merit aimed = merit_of(sweeper, state.least_success.span());
-  std::vector<Action> table = state.actions;
+void break_circles(Planner& planner, Choice& choice, const Progress& progress) {
+  Thresholds thresholds = thresholds_for(planner);
+  if (thresholds.discount == 1 || planner.problem().inputs.actions() == 1) return;
+  const std::size_t steps = planner.problem().spec.horizon.value_or(most_layers);
+  Merit aimed = merit_of(planner, choice.values);
+  std::vector<Action> table = choice.actions;
   Merit best{-1, -1};
   for (int round = 0;; ++round) {
-    std::vector<double> values = discounted_values(sweeper, table, pace.discount, progress);
-    const Merit merit = merit_of(sweeper, values);
+    std::vector<double> values = planner.discounted_values(table, thresholds.discount, progress);
+    const Merit merit = merit_of(planner, values);
     if (std::pair(merit.start, merit.mean) > std::pair(best.start, best.mean)) {
       best = merit;
-      state.actions = table;
+      choice.actions = table;
     }
-    const bool is_true = merit.start >= aimed.start - 20 * sweeper.slack() &&
-                         (sweeper.problem().spec.initial || merit.mean >= aimed.mean - 0.01);
-    if (is_true || round == most_repairs || sweeper.is_out_of_work()) return;
-    pace.aversion *= 4;
-    Improvement improvement(sweeper, pace, values, table, {});
+    const bool is_true = merit.start >= aimed.start - 20 * planner.slack() &&
+                         (planner.problem().spec.initial || merit.mean >= aimed.mean - 0.01);
+    if (is_true || round == most_repairs || planner.is_out_of_work()) return;
+    thresholds.fall_weight *= 4;
+    Improvement improvement(planner, thresholds, values, table, {});
     double last_mean = -1;
     for (std::size_t sweeps = 1; sweeps <= steps && improvement.sweep({}); ++sweeps) {
       if (progress) progress("solving", 1 - 50 / (50 + static_cast<double>(sweeps)));
-      if (sweeps % circle_sweeps == 0 && has_stood_still(sweeper, values, last_mean, 0)) break;
+      if (sweeps % circle_sweeps == 0 && has_stood_still(planner, values, last_mean, 0)) break;
     }
-    aimed = merit_of(sweeper, values);
+    aimed = merit_of(planner, values);
   }
 }
 
-void choose_nominally(Sweeper& sweeper, SolverState& state, const Progress& progress) {
-  const Course& course = sweeper.steering(sweeper.objective());
+void choose_nominally(Planner& planner, Choice& choice, const Progress& progress) {
+  const Product& product = planner.control_product(planner.objective());
   // Where values fall, a cell without hope has the action with which it held out longest.
-  if (!course.rises()) return;
-  if (sweeper.objective() == Measure::least_success) {
-    std::vector<std::uint8_t> frozen(state.actions.size());
-    std::ranges::transform(state.nominal.span(), frozen.begin(), [](double at) { return at > 0; });
-    std::vector<double> values = values_at_end(sweeper, sweeper.course(Measure::nominal));
+  if (!product.rises()) return;
+  if (planner.objective() == Measure::least_success) {
+    std::vector<std::uint8_t> frozen(choice.actions.size());
+    std::ranges::transform(choice.hope_since, frozen.begin(),
+                           [](std::uint32_t at) { return at > 0; });
+    std::vector<double> values =
+        terminal_tensor(planner.product(Measure::nominal), planner.observation());
     for (std::size_t node = 0; node < values.size(); ++node) {
-      const double value = state.least_success[node];
+      const double value = choice.values[node];
       values[node] = std::max(values[node], value > 0 ? 0.5 + value / 2 : 0);
     }
-    sweep_nominally(sweeper, values, state.actions, std::move(frozen), progress);
+    sweep_nominally(planner, values, choice.actions, std::move(frozen), progress);
   }
 }
 
-Schedule chosen_layers(Sweeper& sweeper, SolverState& state, const Progress& progress) {
-  if (sweeper.is_thrifty() && state.sweeps <= most_layers) {
-    SolverState again = first_choice(sweeper);
-    improve_until_still(sweeper, again, true, {}, progress);
-    state.policy = std::move(again.policy);
+Schedule chosen_layers(Planner& planner, Choice& choice, const Progress& progress) {
+  if (planner.is_coarse() && choice.sweeps <= most_layers) {
+    Choice again = first_choice(planner);
+    improve_until_still(planner, again, true, {}, {}, progress);
+    choice.layers = std::move(again.layers);
   }
-  if (!needs_nominal(sweeper.problem()) || !sweeper.steering(sweeper.objective()).rises()) {
-    return state.policy;
+  if (!needs_nominal(planner.problem()) || !planner.control_product(planner.objective()).rises()) {
+    return choice.layers;
   }
-  std::vector<Schedule::Packed> layers(state.policy.layers());
-  std::vector<Action> earlier = state.actions;
+  std::vector<Schedule::Packed> layers(choice.layers.layers());
+  std::vector<Action> earlier = choice.actions;
   for (std::size_t layer = layers.size(); layer-- > 0;) {
-    const std::vector<Action> own = state.policy.layer(layer);
+    const std::vector<Action> own = choice.layers.layer(layer);
     for (std::size_t place = 0; place < own.size(); ++place) {
-      const double at = state.nominal[place];
-      if (at > 0 && at <= static_cast<double>(layer + 1)) earlier[place] = own[place];
+      const std::uint32_t at = choice.hope_since[place];
+      if (at > 0 && at <= layer + 1) earlier[place] = own[place];
     }
     Schedule packer(earlier.size());
     packer.append(earlier);

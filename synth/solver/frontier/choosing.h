@@ -1,35 +1,47 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <vector>
-
-#include "synth/solver/frontier/sweeper.h"
+#include "synth/solver/frontier/planner.h"
 
 namespace surefoot {
 
-/// The state before any sweep of `choose_actions`.
-SolverState first_choice(Sweeper& sweeper);
+/// How far the choice of actions has come. Nothing in it is proved.
+struct Choice {
+  std::vector<double> values;             ///< By node: the objective's values that are aimed at.
+  std::vector<Action> actions;            ///< By place: the latest table.
+  std::vector<std::uint32_t> hope_since;  ///< By place: the sweep that gave it hope, or 0.
+  Schedule layers;                        ///< The table of each sweep, where they are kept.
+  std::size_t sweeps = 0;
+  double last_mean = -1;  ///< Of the values, when it was last looked at.
+  bool is_finished = false;
+  bool converged = true;
+};
 
-/// Value iteration that picks the actions, from `state` until nothing moves. It proves nothing.
+/// The state before any sweep of `choose_actions`.
+Choice first_choice(Planner& planner);
+
+/// Value iteration that picks the actions, until nothing moves. It resumes from and saves to the
+/// options' checkpoint. `after_sweep` may be empty.
 ///
 /// A cell keeps its action until another is clearly better, so that waiting never replaces
-/// advancing, and the last table, in `state.actions`, is often as good as all layers together.
-/// `state.least_success` holds the values that were aimed at, whatever the objective. If the
-/// options can resume, `state.least_failure` holds all else that the next sweep needs.
-void choose_actions(Sweeper& sweeper, SolverState& state, const Progress& progress = {});
+/// advancing, and the last table is often as good as all layers together.
+void choose_actions(Planner& planner, Choice& choice, const std::function<void()>& after_sweep,
+                    const Progress& progress);
 
 /// With a sensor, a switch that helps one true cell can send its neighbour in a circle, whose
 /// values then only seem good. This works them out from scratch and improves the last table again,
 /// ever more warily. It does nothing for other problems.
-void break_circles(Sweeper& sweeper, SolverState& state, const Progress& progress = {});
+void break_circles(Planner& planner, Choice& choice, const Progress& progress);
 
 /// Gives the cells in which `choose_actions` found no hope the action that the nominal system would
 /// take.
-void choose_nominally(Sweeper& sweeper, SolverState& state, const Progress& progress = {});
+void choose_nominally(Planner& planner, Choice& choice, const Progress& progress);
 
 /// The table of each sweep of `choose_actions`, or none if there were too many. A cell's layers
-/// without hope get the action of the first that has some. A thrifty sweeper seldom needs them, and
-/// so has to sweep again.
-Schedule chosen_layers(Sweeper& sweeper, SolverState& state, const Progress& progress = {});
+/// without hope get the action of the first that has some. At a coarse accuracy they are seldom
+/// needed, and so not kept: it then has to sweep again.
+Schedule chosen_layers(Planner& planner, Choice& choice, const Progress& progress);
 
 }  // namespace surefoot

@@ -7,26 +7,26 @@
 
 namespace surefoot {
 
-Improvement::Improvement(Sweeper& sweeper, const Pace& pace, std::span<double> values,
+Improvement::Improvement(Planner& planner, const Thresholds& thresholds, std::span<double> values,
                          std::vector<Action>& actions, std::vector<std::uint8_t> frozen)
-    : sweeper_(sweeper),
-      course_(sweeper.steering(pace.measure)),
-      sight_(sweeper.sight()),
-      pace_(pace),
-      question_(sweeper.question(pace.measure, pace.least)),
-      cells_(sweeper.lattice().cells()),
-      policy_cells_(sight_.policy_lattice().cells()),
-      action_count_(sweeper.abstraction().space.actions()),
-      rises_(course_.rises()),
-      falls_(!rises_ && course_.seen_letters.empty() && sight_.is_exact()),
+    : planner_(planner),
+      product_(planner.control_product(thresholds.measure)),
+      observation_(planner.observation()),
+      thresholds_(thresholds),
+      backup_(planner.backup(thresholds.measure, thresholds.least, thresholds.discount)),
+      cells_(planner.lattice().cells()),
+      policy_cells_(observation_.policy_lattice().cells()),
+      action_count_(planner.abstraction().space.actions()),
+      rises_(product_.rises()),
+      falls_(!rises_ && product_.observed_letters.empty() && observation_.is_exact()),
       values_(values),
       actions_(actions),
       frozen_(std::move(frozen)),
       shortfalls_(values.size() * action_count_, falls_ ? 0 : 1),
-      fronts_(course_.modes(), Front(sweeper.lattice())),
+      fronts_(product_.modes(), Front(planner.lattice())),
       stale_places_(actions.size()),
       stale_cells_(cells_) {
-  if (!rises_ || pace.measure == Measure::least_failure) {
+  if (!rises_ || thresholds.measure == Measure::least_failure) {
     forced_.assign(cells_, 1);
     return;
   }
@@ -37,14 +37,14 @@ Improvement::Improvement(Sweeper& sweeper, const Pace& pace, std::span<double> v
 }
 
 bool Improvement::sweep(const std::function<void(std::size_t place)>& gained) {
-  const bool shares = sweeper_.options().cluster.size > 1;
-  const std::vector<double> notes = sweeper_.sweep(
+  const bool shares = planner_.options().cluster.size > 1;
+  const std::vector<double> updates = planner_.sweeper().sweep(
       fronts_, forced_, [&](Worker& worker, std::size_t cell) { visit(worker, cell, shares); });
   forced_.clear();
-  for (std::size_t note = 0; note < notes.size();) {
-    const auto node = static_cast<std::size_t>(notes[note++]);
+  for (std::size_t update = 0; update < updates.size();) {
+    const auto node = static_cast<std::size_t>(updates[update++]);
     for (std::size_t action = 0; shares && action < action_count_; ++action) {
-      shortfalls_[node * action_count_ + action] = static_cast<float>(notes[note++]);
+      shortfalls_[node * action_count_ + action] = static_cast<float>(updates[update++]);
     }
     stale_cells_[node % cells_] = 1;
     mark_places(node);
@@ -58,17 +58,17 @@ double Improvement::worth(std::size_t node, std::size_t action) const {
 }
 
 void Improvement::visit(Worker& worker, std::size_t cell, bool shares) {
-  if (!sweeper_.abstraction().labels[cell].needs_action()) return;
+  if (!planner_.abstraction().labels[cell].needs_action()) return;
   const bool is_forced = !forced_.empty();
-  for (std::size_t mode = 0; mode < course_.modes(); ++mode) {
+  for (std::size_t mode = 0; mode < product_.modes(); ++mode) {
     if (!is_forced && worker.is_near[mode] == 0) continue;
     const std::size_t node = mode * cells_ + cell;
-    if (sight_.is_exact() && !frozen_.empty() && frozen_[node] != 0) continue;
+    if (observation_.is_exact() && !frozen_.empty() && frozen_[node] != 0) continue;
     float* shortfalls = &shortfalls_[node * action_count_];
     bool is_touched = false;
     const auto look_at = [&](std::size_t action) {
-      const double value = worker.pair.value(question_, &values_[mode * cells_], action);
-      const auto shortfall = static_cast<float>(1 - pace_.discount * value);
+      const double value = worker.pair.value(backup_, &values_[mode * cells_], action);
+      const auto shortfall = static_cast<float>(1 - value);
       is_touched = std::exchange(shortfalls[action], shortfall) != shortfall || is_touched;
     };
     const auto is_stale = [&](std::size_t action) {
@@ -80,50 +80,51 @@ void Improvement::visit(Worker& worker, std::size_t cell, bool shares) {
       if (!is_stale(own)) continue;
       look_at(own);
       for (std::size_t action = 0; action < action_count_; ++action) {
-        if (shortfalls[action] + pace_.least < shortfalls[own]) look_at(action);
+        if (shortfalls[action] + thresholds_.least < shortfalls[own]) look_at(action);
       }
-    } else if (!rises_ || !sight_.is_exact() || shortfalls[actions_[node]] > pace_.least) {
-      const Action own = sight_.is_exact() ? actions_[node] : 0;
+    } else if (!rises_ || !observation_.is_exact() ||
+               shortfalls[actions_[node]] > thresholds_.least) {
+      const Action own = observation_.is_exact() ? actions_[node] : 0;
       const auto is_rival = [&](std::size_t action) {
-        if (pace_.good_enough == 0) return true;
-        const double ceiling = worker.pair.ceiling(&values_[mode * cells_], action);
-        return ceiling > 0 && (action == own || !sight_.is_exact() || ceiling > worth(node, own));
+        if (thresholds_.good_enough == 0) return true;
+        const double most = ceiling(worker.pair, &values_[mode * cells_], action);
+        return most > 0 && (action == own || !observation_.is_exact() || most > worth(node, own));
       };
       if (is_rival(own) && is_stale(own)) look_at(own);
       for (std::size_t action = 0; action < action_count_; ++action) {
-        if (sight_.is_exact() && pace_.good_enough > 0 &&
-            std::ranges::min(std::span(shortfalls, action_count_)) < pace_.good_enough)
+        if (observation_.is_exact() && thresholds_.good_enough > 0 &&
+            std::ranges::min(std::span(shortfalls, action_count_)) < thresholds_.good_enough)
           break;
         if (action != own && is_rival(action) && is_stale(action)) look_at(action);
       }
     }
     if (!is_touched && !is_forced) continue;
-    worker.notes.push_back(static_cast<double>(node));
-    if (shares) worker.notes.insert(worker.notes.end(), shortfalls, shortfalls + action_count_);
+    worker.updates.push_back(static_cast<double>(node));
+    if (shares) worker.updates.insert(worker.updates.end(), shortfalls, shortfalls + action_count_);
   }
 }
 
 void Improvement::mark_places(std::size_t node) {
-  if (sight_.is_exact()) {
+  if (observation_.is_exact()) {
     stale_places_[node] = 1;
     return;
   }
-  std::vector<std::uint32_t>& seen = sweeper_.worker(0).cells;
-  sight_.seen_from(node % cells_, seen);
+  std::vector<std::uint32_t>& observed = planner_.sweeper().worker(0).cells;
+  observation_.observed_from(node % cells_, observed);
   std::uint8_t* marks = &stale_places_[node / cells_ * policy_cells_];
-  for (const std::uint32_t each : seen) marks[each] = 1;
+  for (const std::uint32_t each : observed) marks[each] = 1;
 }
 
 template <class Work>
 std::vector<double> Improvement::take_marks(std::vector<std::uint8_t>& marks, const Work& work) {
-  parallel_for(sweeper_.threads(), marks.size(), 4096, [&](Chunk chunk) {
+  parallel_for(planner_.sweeper().threads(), marks.size(), 4096, [&](Chunk chunk) {
     for (std::size_t index = chunk.begin; index < chunk.end; ++index) {
       if (marks[index] == 0) continue;
       marks[index] = 0;
-      work(sweeper_.worker(chunk.thread), index);
+      work(planner_.sweeper().worker(chunk.thread), index);
     }
   });
-  return sweeper_.take_notes();
+  return planner_.sweeper().take_updates();
 }
 
 void Improvement::pick(Worker& worker, std::size_t place) {
@@ -132,88 +133,88 @@ void Improvement::pick(Worker& worker, std::size_t place) {
   scores.assign(action_count_, 0);
   const std::size_t first_node = place / policy_cells_ * cells_;
   const Action own = actions_[place];
-  sight_.behind(place % policy_cells_, worker.cells);
+  observation_.preimage(place % policy_cells_, worker.cells);
   double own_worth = 0;
   double most_worth = 0;
   for (const std::uint32_t cell : worker.cells) {
-    if (!sweeper_.abstraction().labels[cell].needs_action()) continue;
+    if (!planner_.abstraction().labels[cell].needs_action()) continue;
     const std::size_t node = first_node + cell;
-    const double kept = pace_.aversion > 1 ? values_[node] : 0;
+    const double kept = thresholds_.fall_weight > 1 ? values_[node] : 0;
     for (std::size_t action = 0; action < action_count_; ++action) {
       const double value = worth(node, action);
-      scores[action] += (value - kept) * (value < kept ? pace_.aversion : 1);
+      scores[action] += (value - kept) * (value < kept ? thresholds_.fall_weight : 1);
       most_worth = std::max(most_worth, value);
     }
     own_worth += worth(node, own);
   }
-  if (most_worth <= pace_.least) return;
+  if (most_worth <= thresholds_.least) return;
   const auto count = static_cast<double>(worker.cells.size());
-  const double margin = std::max(pace_.least, sweeper_.options().tolerance) * count +
-                        pace_.loyalty * std::min(own_worth, count - own_worth);
+  const double margin = std::max(thresholds_.least, planner_.options().tolerance) * count +
+                        thresholds_.hysteresis * std::min(own_worth, count - own_worth);
   const auto best = std::ranges::max_element(scores) - scores.begin();
   const bool switches = scores[static_cast<std::size_t>(best)] > scores[own] + margin;
-  worker.notes.insert(worker.notes.end(),
-                      {static_cast<double>(place), switches ? static_cast<double>(best) : own});
+  worker.updates.insert(worker.updates.end(),
+                        {static_cast<double>(place), switches ? static_cast<double>(best) : own});
 }
 
 bool Improvement::pick_actions(const std::function<void(std::size_t)>& gained) {
-  const std::vector<double> notes =
+  const std::vector<double> updates =
       take_marks(stale_places_, [&](Worker& worker, std::size_t place) { pick(worker, place); });
   bool has_switched = false;
-  std::vector<std::uint32_t>& behind = sweeper_.worker(0).cells;
-  for (std::size_t note = 0; note < notes.size(); note += 2) {
-    const auto place = static_cast<std::size_t>(notes[note]);
-    const auto action = static_cast<Action>(notes[note + 1]);
+  std::vector<std::uint32_t>& behind = planner_.sweeper().worker(0).cells;
+  for (std::size_t update = 0; update < updates.size(); update += 2) {
+    const auto place = static_cast<std::size_t>(updates[update]);
+    const auto action = static_cast<Action>(updates[update + 1]);
     if (gained) gained(place);
     if (std::exchange(actions_[place], action) == action) continue;
     has_switched = true;
-    sight_.behind(place % policy_cells_, behind);
+    observation_.preimage(place % policy_cells_, behind);
     for (const std::uint32_t cell : behind) stale_cells_[cell] = 1;
   }
   return has_switched;
 }
 
 void Improvement::revalue(Worker& worker, std::size_t cell) {
-  sight_.seen_from(cell, worker.cells);
-  for (std::size_t mode = 0; mode < course_.modes(); ++mode) {
+  observation_.observed_from(cell, worker.cells);
+  for (std::size_t mode = 0; mode < product_.modes(); ++mode) {
     double value = 1;
     for (const std::uint32_t each : worker.cells) {
-      const Mode next = course_.next(mode, cell, each);
-      if (next == Course::worth_one) continue;
+      const Mode next = product_.next(mode, cell, each);
+      if (next == Product::value_one) continue;
       value =
-          next == Course::worth_nothing
+          next == Product::value_zero
               ? 0
               : std::min(value, worth(next * cells_ + cell, actions_[next * policy_cells_ + each]));
     }
     const std::size_t node = mode * cells_ + cell;
     const double kept = values_[node];
-    const bool may_fall = !rises_ || (!sight_.is_exact() && frozen_.empty());
-    if (value > kept + pace_.least + pace_.share * (1 - kept) ||
-        (may_fall && value < kept - pace_.least)) {
-      worker.notes.insert(worker.notes.end(), {static_cast<double>(node), value});
+    const bool may_fall = !rises_ || (!observation_.is_exact() && frozen_.empty());
+    if (value > kept + thresholds_.least + thresholds_.relative_rise * (1 - kept) ||
+        (may_fall && value < kept - thresholds_.least)) {
+      worker.updates.insert(worker.updates.end(), {static_cast<double>(node), value});
     }
   }
 }
 
 bool Improvement::adopt_values() {
-  const std::vector<double> notes =
+  const std::vector<double> updates =
       take_marks(stale_cells_, [&](Worker& worker, std::size_t cell) { revalue(worker, cell); });
   for (Front& front : fronts_) front.clear();
   has_risen_ = false;
   drop_ = 0;
   moved_.clear();
-  for (std::size_t note = 0; note < notes.size(); note += 2) {
-    const auto node = static_cast<std::size_t>(notes[note]);
-    const double drop = values_[node] - notes[note + 1];
+  for (std::size_t update = 0; update < updates.size(); update += 2) {
+    const auto node = static_cast<std::size_t>(updates[update]);
+    const double drop = values_[node] - updates[update + 1];
     has_risen_ = has_risen_ || drop < 0;
     drop_ = std::max(drop_, drop);
-    values_[node] = notes[note + 1];
+    values_[node] = updates[update + 1];
     fronts_[node / cells_].mark(node % cells_);
     moved_.push_back(node);
-    if (pace_.aversion > 1) mark_places(node);
+    if (thresholds_.fall_weight > 1) mark_places(node);
   }
   for (Front& front : fronts_) front.seal();
-  return !notes.empty();
+  return !updates.empty();
 }
 
 void Improvement::save(std::span<double> memory) const {

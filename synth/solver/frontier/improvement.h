@@ -7,18 +7,18 @@
 #include <span>
 #include <vector>
 
-#include "synth/solver/frontier/sweeper.h"
+#include "synth/solver/frontier/planner.h"
 
 namespace surefoot {
 
 /// How finely the sweeps work.
-struct Pace {
+struct Thresholds {
   Measure measure;
-  double least;         ///< The smallest change that counts.
-  double share = 0;     ///< A rise must also be this share of what the value lacks to 1.
-  double loyalty = 0;   ///< A new action must gain this share of the way to 0 or 1.
-  double discount = 1;  ///< Of each step.
-  double aversion = 1;  ///< How many times as much a fall weighs as a rise.
+  double least;              ///< The smallest change that counts.
+  double relative_rise = 0;  ///< A rise must also be this share of what the value lacks to 1.
+  double hysteresis = 0;     ///< A new action must gain this share of the way to 0 or 1.
+  double discount = 1;       ///< Of each step.
+  double fall_weight = 1;    ///< How many times as much a fall weighs as a rise.
   /// If above 0, a cell that lacks less than this to 1 looks for no better action, and no cell
   /// looks at an action whose likeliest target rules it out.
   double good_enough = 0;
@@ -27,9 +27,9 @@ struct Pace {
 /// Sweeps that look again at the pairs near the front, switch actions, and move the values.
 class Improvement {
  public:
-  /// A node is a mode and a cell, and a place is a mode and a policy cell. Places that are `frozen`
+  /// Places that are `frozen`
   /// keep their actions, and the nodes behind them their values; it may be empty.
-  Improvement(Sweeper& sweeper, const Pace& pace, std::span<double> values,
+  Improvement(Planner& planner, const Thresholds& thresholds, std::span<double> values,
               std::vector<Action>& actions, std::vector<std::uint8_t> frozen);
   /// Returns whether anything changed. `gained` is told the places that have hope.
   bool sweep(const std::function<void(std::size_t place)>& gained);
@@ -37,9 +37,7 @@ class Improvement {
   std::optional<double> drop() const { return has_risen_ ? std::nullopt : std::optional(drop_); }
 
   /// What a sweep hands to the next besides the values and the actions, for a checkpoint.
-  static std::size_t memory_size(std::size_t nodes, std::size_t places, std::size_t actions) {
-    return nodes * (actions + 1) + places;
-  }
+  std::size_t memory_size() const { return shortfalls_.size() + values_.size() + actions_.size(); }
   void save(std::span<double> memory) const;
   void restore(std::span<const double> memory);
 
@@ -47,21 +45,21 @@ class Improvement {
   double worth(std::size_t node, std::size_t action) const;
   void visit(Worker& worker, std::size_t cell, bool shares);
   void mark_places(std::size_t node);
-  /// Calls `work` for each mark, and clears it. Returns the numbers that it noted.
+  /// Calls `work` for each mark, and clears it. Returns the updates that it made.
   template <class Work>
   std::vector<double> take_marks(std::vector<std::uint8_t>& marks, const Work& work);
-  /// Notes the place and its action, if it has hope.
+  /// Reports the place and its action, if it has hope.
   void pick(Worker& worker, std::size_t place);
   bool pick_actions(const std::function<void(std::size_t)>& gained);
-  /// Notes the cell's nodes whose value moves, each with its new value.
+  /// Reports the cell's nodes whose value moves, each with its new value.
   void revalue(Worker& worker, std::size_t cell);
   bool adopt_values();
 
-  Sweeper& sweeper_;
-  const Course& course_;
-  const Sight& sight_;
-  Pace pace_;
-  Question question_;
+  Planner& planner_;
+  const Product& product_;
+  const Observation& observation_;
+  Thresholds thresholds_;
+  Backup backup_;
   std::size_t cells_;
   std::size_t policy_cells_;
   std::size_t action_count_;

@@ -7,8 +7,8 @@
 
 namespace surefoot {
 
-double start_value(const Sweeper& sweeper, std::span<const double> values) {
-  const Abstraction& abstraction = sweeper.abstraction();
+double start_value(const Planner& planner, std::span<const double> values) {
+  const Abstraction& abstraction = planner.abstraction();
   double least = 1;
   if (!abstraction.spec.initial) return least;
   for (const std::size_t cell : start_cells(abstraction.grid, *abstraction.spec.initial).cells) {
@@ -17,9 +17,15 @@ double start_value(const Sweeper& sweeper, std::span<const double> values) {
   return least;
 }
 
-Merit merit_of(const Sweeper& sweeper, std::span<const double> values) {
-  const std::span first = values.first(sweeper.lattice().cells());
-  return {start_value(sweeper, values),
+Merit merit_of(const Problem& problem, const Solution& solution) {
+  const Aim aim(problem);
+  return {aim.merit(initial_bounds(problem, solution).value_or(Interval{1, 0})),
+          aim.merit(solution.summary.mean_bounds())};
+}
+
+Merit merit_of(const Planner& planner, std::span<const double> values) {
+  const std::span first = values.first(planner.lattice().cells());
+  return {start_value(planner, values),
           std::accumulate(first.begin(), first.end(), 0.0) / static_cast<double>(first.size())};
 }
 

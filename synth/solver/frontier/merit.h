@@ -2,7 +2,8 @@
 
 #include <span>
 
-#include "synth/solver/frontier/sweeper.h"
+#include "synth/solver/frontier/planner.h"
+#include "synth/solver/solution.h"
 
 namespace surefoot {
 
@@ -12,8 +13,10 @@ struct Merit {
   double mean = 0;   ///< Over all cells.
 };
 
+/// Of a solution, with every rule about starts heeded.
+Merit merit_of(const Problem& problem, const Solution& solution);
 /// `values` are by mode, then cell.
-Merit merit_of(const Sweeper& sweeper, std::span<const double> values);
-double start_value(const Sweeper& sweeper, std::span<const double> values);
+Merit merit_of(const Planner& planner, std::span<const double> values);
+double start_value(const Planner& planner, std::span<const double> values);
 
 }  // namespace surefoot

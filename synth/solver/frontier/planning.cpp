@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "synth/solver/conclusion.h"
-#include "synth/solver/frontier/choosing.h"
 
 namespace surefoot {
 namespace {
@@ -21,68 +20,75 @@ void level(std::vector<double>& values, double slack) {
   }
 }
 
-Proved prove(Sweeper& sweeper, Schedule policy, const Progress& progress) {
-  Bound bound = bound_policy(sweeper, sweeper.objective(), policy, progress);
-  return {std::move(policy), std::move(bound)};
+/// Whether the accuracy need not be stored: it follows from the problem, whatever flags were given.
+bool is_implied(Problem problem, const Accuracy& accuracy) {
+  const bool is_usual = accuracy == usual_accuracy(problem, problem.settings.precision);
+  problem.settings = {};
+  return is_usual && accuracy == usual_accuracy(problem, problem.settings.precision);
 }
 
-bool is_about_as_good(const Sweeper& sweeper, Merit merit, Merit best) {
-  const double enough = sweeper.enough();
+bool is_about_as_good(const Planner& planner, Merit merit, Merit best) {
+  const double enough = planner.enough();
   const double spare = enough > 0 ? std::min(best.start - enough, 0.01) / 2 : 0;
-  return merit.start >= best.start - std::max(spare, 10 * sweeper.slack()) &&
+  return merit.start >= best.start - std::max(spare, 10 * planner.slack()) &&
          merit.mean >= best.mean - 0.03 && (merit.start >= enough || best.start < enough);
 }
 
-Proved prove_choice(Sweeper& sweeper, SolverState& state, const Progress& progress) {
-  const Problem& problem = sweeper.problem();
-  if (problem.spec.horizon == 0U) return prove(sweeper, Schedule(state.actions.size()), progress);
-  break_circles(sweeper, state, progress);
-  if (needs_nominal(problem)) choose_nominally(sweeper, state, progress);
+Proved prove_choice(Planner& planner, Choice& choice, const Progress& progress) {
+  const Problem& problem = planner.problem();
+  if (problem.spec.horizon == 0U) return prove(planner, Schedule(choice.actions.size()), progress);
+  break_circles(planner, choice, progress);
+  if (needs_nominal(problem)) choose_nominally(planner, choice, progress);
   const auto prove_layers = [&]() -> std::optional<Proved> {
     if (!problem.spec.horizon) return std::nullopt;
-    Schedule layers = chosen_layers(sweeper, state, progress);
+    Schedule layers = chosen_layers(planner, choice, progress);
     if (layers.layers() == 0) return std::nullopt;
     layers.trim();
-    return prove(sweeper, std::move(layers), progress);
+    return prove(planner, std::move(layers), progress);
   };
-  if (!sweeper.is_thrifty()) {
+  if (!planner.is_coarse()) {
     if (std::optional<Proved> varying = prove_layers()) return std::move(*varying);
   }
 
-  Schedule table(state.actions.size());
-  table.append(state.actions);
-  Proved steady = prove(sweeper, std::move(table), progress);
+  Schedule table(choice.actions.size());
+  table.append(choice.actions);
+  Proved steady = prove(planner, std::move(table), progress);
   // A table that had stopped changing long before the start differs only near the end. With a
   // sensor, the early tables are drafts.
   const std::size_t horizon = problem.spec.horizon.value_or(0);
-  const bool rises = sweeper.steering(sweeper.objective()).rises();
-  const bool has_settled =
-      problem.sensor_error.empty() ? !rises && 2 * state.sweeps < horizon : state.sweeps < horizon;
-  const Merit merit = merit_of(sweeper, steady.bound.values);
-  if (has_settled || sweeper.is_out_of_work() ||
-      is_about_as_good(sweeper, merit, merit_of(sweeper, state.least_success.span()))) {
+  const bool rises = planner.control_product(planner.objective()).rises();
+  const bool has_settled = problem.sensor_error.empty() ? !rises && 2 * choice.sweeps < horizon
+                                                        : choice.sweeps < horizon;
+  const Merit merit = merit_of(planner, steady.bound.values);
+  if (has_settled || planner.is_out_of_work() ||
+      is_about_as_good(planner, merit, merit_of(planner, choice.values))) {
     return steady;
   }
   std::optional<Proved> varying = prove_layers();
   if (!varying) return steady;
-  const Merit other = merit_of(sweeper, varying->bound.values);
-  if (merit.start > other.start + 10 * sweeper.slack()) return steady;
-  return std::move(is_about_as_good(sweeper, merit, other) ? steady : *varying);
+  const Merit other = merit_of(planner, varying->bound.values);
+  if (merit.start > other.start + 10 * planner.slack()) return steady;
+  return std::move(is_about_as_good(planner, merit, other) ? steady : *varying);
 }
 
 }  // namespace
 
-Solution conclude_choice(Sweeper& sweeper, SolverState& state, const Progress& progress) {
-  Solution solution = complete(sweeper, prove_choice(sweeper, state, progress), progress);
-  solution.converged = solution.converged && state.converged;
+Proved prove(Planner& planner, Schedule policy, const Progress& progress) {
+  Bound bound = planner.bound(policy, progress);
+  return {std::move(policy), std::move(bound)};
+}
+
+Solution conclude_choice(Planner& planner, Choice& choice, const Progress& progress) {
+  Solution solution = complete(planner, prove_choice(planner, choice, progress), progress);
+  solution.converged = solution.converged && choice.converged;
   return solution;
 }
 
-Solution complete(Sweeper& sweeper, Proved proved, const Progress& progress) {
-  const Abstraction& abstraction = sweeper.abstraction();
-  const bool maximizes = sweeper.objective() == Measure::least_success;
-  Bound other = bound_opposite(sweeper, proved.policy, proved.bound, progress);
-  if (sweeper.is_thrifty()) level(proved.bound.values, 0.999 * sweeper.slack());
+Solution complete(Planner& planner, Proved proved, const Progress& progress) {
+  const Abstraction& abstraction = planner.abstraction();
+  const bool maximizes = planner.objective() == Measure::least_success;
+  Bound other = planner.opposite_bound(proved.policy, proved.bound, progress);
+  if (planner.is_coarse()) level(proved.bound.values, 0.999 * planner.slack());
   Solution solution;
   solution.policy = std::move(proved.policy);
   solution.grid = abstraction.grid;
@@ -91,33 +97,13 @@ Solution complete(Sweeper& sweeper, Proved proved, const Progress& progress) {
   solution.lower.resize(abstraction.grid.cells());
   solution.upper.resize(abstraction.grid.cells());
   for (double& value : solution.upper) value = 1 - value;
-  solution.analysis = {Method::odimdp, sweeper.options().order, abstraction.refine,
-                       sweeper.problem().settings.split, Engine::frontier};
+  solution.analysis = {Method::odimdp, planner.options().order, abstraction.refine,
+                       planner.problem().settings.split, Engine::frontier};
+  if (!is_implied(planner.problem(), planner.accuracy()))
+    solution.analysis.accuracy = planner.accuracy();
   solution.summary = summarize(solution, abstraction.labels);
   solution.sweeps = proved.bound.sweeps;
   solution.converged = proved.bound.converged && other.converged;
-  return solution;
-}
-
-Solution solve_on_frontier(const Abstraction& abstraction, const SolverOptions& options,
-                           const Progress& progress) {
-  Solution solution;
-  with_sweeper(abstraction, options, [&](Sweeper& sweeper) {
-    SolverState state = first_choice(sweeper);
-    if (options.resume) options.resume(state);
-    choose_actions(sweeper, state, progress);
-    solution = conclude_choice(sweeper, state, progress);
-  });
-  return solution;
-}
-
-Solution evaluate_on_frontier(const Abstraction& abstraction, Schedule policy,
-                              const SolverOptions& options, const Progress& progress) {
-  Solution solution;
-  with_sweeper(abstraction, options, [&](Sweeper& sweeper) {
-    check_fit(policy, abstraction, sweeper.places());
-    solution = complete(sweeper, prove(sweeper, std::move(policy), progress), progress);
-  });
   return solution;
 }
 

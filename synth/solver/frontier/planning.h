@@ -1,6 +1,6 @@
 #pragma once
 
-#include "synth/solver/frontier/bounding.h"
+#include "synth/solver/frontier/choosing.h"
 #include "synth/solver/frontier/merit.h"
 #include "synth/solver/solution.h"
 
@@ -12,17 +12,13 @@ struct Proved {
   Bound bound;
 };
 
-/// Bounds what `choose_actions` found. A thrifty sweeper takes the last table for all steps if that
-/// is about as good as a table for each.
-Solution conclude_choice(Sweeper& sweeper, SolverState& state, const Progress& progress = {});
+Proved prove(Planner& planner, Schedule policy, const Progress& progress);
+
+/// Bounds what `choose_actions` found. At a coarse accuracy the last table serves all steps, if
+/// that is about as good as a table for each.
+Solution conclude_choice(Planner& planner, Choice& choice, const Progress& progress = {});
 
 /// Adds the other bound.
-Solution complete(Sweeper& sweeper, Proved proved, const Progress& progress = {});
-
-/// `solve` and `evaluate`, for an abstraction with transitions.
-Solution solve_on_frontier(const Abstraction& abstraction, const SolverOptions& options,
-                           const Progress& progress);
-Solution evaluate_on_frontier(const Abstraction& abstraction, Schedule policy,
-                              const SolverOptions& options, const Progress& progress);
+Solution complete(Planner& planner, Proved proved, const Progress& progress = {});
 
 }  // namespace surefoot

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <vector>
+
+#include "synth/abstraction/marginal_set.h"
+#include "synth/abstraction/weights.h"
+#include "synth/model/regions/labels.h"
+#include "synth/support/progress.h"
+
+namespace surefoot {
+
+/// One odIMDP: the marginals of every axis.
+using Marginals = std::vector<MarginalSet>;
+
+class Transitions;
+
+/// A mixture of orthogonally decoupled interval Markov decision processes that covers a system.
+struct Abstraction {
+  Grid grid;                        ///< The problem's grid, refined.
+  std::vector<std::size_t> refine;  ///< Cells per policy cell on each axis.
+  PairSpace space;
+  Specification spec;
+  std::vector<Label> labels;
+  std::vector<Marginals> components;
+  Weights weights;
+  bool has_nominal = false;  ///< Whether the marginals have nominal probabilities.
+  /// The frontier engine's probabilities, as `components` are the tensor engine's.
+  std::shared_ptr<const Transitions> transitions;
+  Engine engine = Engine::tensor;  ///< The one that it was made for.
+};
+
+/// The part that all engines share: everything but the probabilities.
+Abstraction begin_abstraction(const Problem& problem);
+
+/// Throws what `abstract` would, without computing any probability.
+void check_dynamics(const Problem& problem, const Progress& progress = {});
+
+/// Whether solving `problem` breaks ties by the nominal chance of success.
+bool needs_nominal(const Problem& problem);
+
+}  // namespace surefoot

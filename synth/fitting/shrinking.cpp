@@ -1,0 +1,164 @@
+#include "synth/fitting/shrinking.h"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cmath>
+#include <utility>
+
+#include "synth/fitting/block_merging.h"
+#include "synth/model/sensor.h"
+#include "synth/solver/frontier/permissive_sets.h"
+
+namespace surefoot {
+namespace {
+
+/// How much a table may give up.
+struct Rung {
+  double loss;            ///< Over a whole run, in units of what the requirement leaves to spare.
+  double least_progress;  ///< See `find_permissive_sets`.
+  int depth;              ///< How many bits rarer than the loss a path may be and still count.
+};
+
+constexpr std::array<Rung, 7> rungs = {{{0.1, 0.6, 6},
+                                        {0.25, 0.25, 4},
+                                        {0.25, 0.6, 1},
+                                        {1, 0.1, 2},
+                                        {1, 0.5, 0},
+                                        {8, 0.4, 0},
+                                        {50, 0.4, 0}}};
+constexpr int most_walks = 12;
+constexpr int share_halvings = 3;
+
+/// The tables that one permissive allows.
+class Tables {
+ public:
+  Tables(Planner& planner, const std::vector<Label>& labels, PermissiveSets permissive, int depth,
+         const Progress& progress)
+      : planner_(planner),
+        labels_(labels),
+        permissive_(std::move(permissive)),
+        depth_(depth),
+        progress_(progress),
+        shape_(planner.problem().grid.shape()),
+        met_(permissive_.allowed.size()) {
+    shape_.insert(shape_.begin(), met_.size() / labels.size());
+    std::ranges::copy_if(permissive_.worth, std::back_inserter(worths_),
+                         [](float x) { return x > 0; });
+    std::ranges::sort(worths_, std::greater());
+  }
+
+  /// Keeps good actions wherever a run may come, and in `share` of the places that have hope.
+  Schedule keeping(double share) {
+    const auto kept = static_cast<std::size_t>(share * static_cast<double>(worths_.size()));
+    const float least_worth = kept == 0 ? 2 : worths_[kept - 1];
+    std::vector<std::uint8_t> met = met_;
+    std::vector<ActionSet> table = merged(least_worth, met);
+    for (int walk = 1; kept < worths_.size() && walk <= most_walks; ++walk) {
+      // The last walk takes every allowed action, so that no other can follow.
+      mark_reachable(planner_, permissive_, walk < most_walks ? table : permissive_.allowed, depth_,
+                     met);
+      if (is_good(table, met)) break;
+      table = merged(least_worth, met);
+    }
+    if (kept == 0) met_ = std::move(met);
+    std::vector<Action> actions(table.size());
+    std::ranges::transform(table, actions.begin(), [&](ActionSet set) {
+      const auto bit = static_cast<std::size_t>(std::countr_zero(set));
+      return permissive_.palette[bit < permissive_.palette.size() ? bit : 0];
+    });
+    Schedule policy(actions.size());
+    policy.append(actions);
+    return policy;
+  }
+
+ private:
+  bool is_good(const std::vector<ActionSet>& table, const std::vector<std::uint8_t>& met) const {
+    for (std::size_t place = 0; place < table.size(); ++place) {
+      if (met[place] != 0 && (table[place] & permissive_.allowed[place]) == 0) return false;
+    }
+    return true;
+  }
+
+  std::vector<ActionSet> merged(float least_worth, const std::vector<std::uint8_t>& met) const {
+    if (progress_) progress_("fitting the size", 0);
+    constexpr ActionSet reached = ActionSet{1} << PermissiveSets::most_actions;
+    const ActionSet any = (ActionSet{1} << permissive_.palette.size()) - 1;
+    // A mission's labels have a table of their own.
+    const bool holds_labels = planner_.problem().spec.goal != Goal::mission;
+    std::vector<ActionSet> sets = permissive_.allowed;
+    for (std::size_t place = 0; place < sets.size(); ++place) {
+      if (met[place] == 0 && permissive_.worth[place] < least_worth) sets[place] = any;
+      if (holds_labels && !labels_[place].needs_action()) {
+        sets[place] = labels_[place].reached() ? reached : reached << 1U;
+      }
+    }
+    return merge_blocks(shape_, sets, permissive_.allowed);
+  }
+
+  Planner& planner_;
+  const std::vector<Label>& labels_;
+  PermissiveSets permissive_;
+  int depth_;
+  const Progress& progress_;
+  std::vector<std::size_t> shape_;
+  std::vector<std::uint8_t> met_;
+  std::vector<float> worths_;  ///< Those above 0, descending.
+};
+
+/// The table with the greatest share kept that fits, and that share.
+std::optional<std::pair<Schedule, double>> fullest_table(
+    Tables& tables, const std::function<bool(const Schedule&)>& fits) {
+  Schedule best = tables.keeping(1);
+  if (fits(best)) return std::pair(best, 1.0);
+  best = tables.keeping(0);
+  if (!fits(best)) return std::nullopt;
+  Interval share{0, 1};
+  for (int halving = 0; halving < share_halvings; ++halving) {
+    Schedule trial = tables.keeping(share.middle());
+    const bool trial_fits = fits(trial);
+    (trial_fits ? share.lower : share.upper) = share.middle();
+    if (trial_fits) best = std::move(trial);
+  }
+  return std::pair(best, share.lower);
+}
+
+}  // namespace
+
+std::optional<Shrunk> shrink_table(Planner& planner, const std::vector<Action>& table, Merit merit,
+                                   const std::function<bool(const Schedule&)>& fits,
+                                   const Progress& progress) {
+  const Problem& problem = planner.problem();
+  const std::vector<Label> labels = measured_labels(problem);
+  const double spare = merit.start > planner.enough()
+                           ? std::clamp(merit.start - planner.enough(), 1e-9, 0.01)
+                           : 0.01;
+  const bool rises = planner.control_product(planner.objective()).rises();
+  const double horizon = problem.spec.horizon.value_or(100);
+  const double steps = rises ? std::min(horizon, 200.0) / 2 : horizon;
+  const Progress fitting =
+      !progress ? Progress() : [&](std::string_view, double) { progress("fitting the size", 0.5); };
+
+  std::optional<Shrunk> best;
+  for (const Rung& rung : rungs) {
+    const double loss = rung.loss * spare / steps * (rises ? 1 - rung.least_progress : 1);
+    const int depth = std::clamp(rung.depth - std::ilogb(rung.loss * spare / steps), 2, 100);
+    Tables tables(planner, labels,
+                  find_permissive_sets(planner, table, loss, rung.least_progress, fitting), depth,
+                  fitting);
+    auto found = fullest_table(tables, fits);
+    if (!found) continue;
+    Bound bound = planner.bound(found->first, fitting);
+    const Merit own = merit_of(planner, bound.values);
+    if (!best || std::pair(own.start, own.mean) > std::pair(best->merit.start, best->merit.mean)) {
+      best = {{std::move(found->first), std::move(bound)}, own, found->second};
+    }
+    const bool keeps_enough = problem.spec.initial && merit.start > 0
+                                  ? own.start >= merit.start - spare
+                                  : own.mean >= merit.mean - spare;
+    if (keeps_enough || planner.is_out_of_work()) break;
+  }
+  return best;
+}
+
+}  // namespace surefoot

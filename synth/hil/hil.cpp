@@ -1,0 +1,134 @@
+#include "synth/hil/hil.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <bit>
+
+namespace surefoot {
+namespace {
+
+Exchange ask_board(Session& session, const Blob& blob, std::span<const float> state,
+                   std::uint32_t step, std::uint32_t mode) {
+  Message request;
+  request.put(step, 4).put(state.size(), 1);
+  for (const float value : state) request.put(std::bit_cast<std::uint32_t>(value), 4);
+  if (blob.is_mission()) request.put(mode, 4);
+  const auto start = std::chrono::steady_clock::now();
+  Message reply = session.ask(SUREFOOT_HIL_DECIDE, request);
+
+  Exchange exchange;
+  exchange.round_trip = std::chrono::steady_clock::now() - start;
+  exchange.step = step;
+  exchange.mode = mode;
+  exchange.state = state;
+  const double ticks = reply.take(4);
+  if (session.ticks_per_second() != 0) {
+    exchange.board_time = Seconds(ticks / session.ticks_per_second());
+  }
+  Decision& decision = exchange.decision;
+  decision.outcome = static_cast<Outcome>(reply.take(1));
+  if (decision.outcome > Outcome::needs_run) {
+    throw BoardError(Fault::wrong_answer, "wrong answer: the board's outcome is not a known one");
+  }
+  const std::uint32_t action = reply.take(4);
+  if (decision.outcome == Outcome::act || action != 0) decision.action = action;
+  decision.input.resize(reply.take(1));
+  for (float& value : decision.input) value = std::bit_cast<float>(reply.take(4));
+  if (blob.is_mission()) decision.mode = reply.take(4);
+  return exchange;
+}
+
+std::string decision_text(const Blob& blob, const Decision& decision) {
+  std::string text = to_string(decision.outcome);
+  if (decision.action) text += fmt::format(", action {}", *decision.action);
+  if (!decision.input.empty()) text += fmt::format(", input ({})", fmt::join(decision.input, ", "));
+  if (blob.is_mission()) text += fmt::format(", next mode {}", decision.mode);
+  return text;
+}
+
+void require_agreement(const Blob& blob, const Exchange& exchange) {
+  const Decision& board = exchange.decision;
+  const Decision host = blob.decide(exchange.state, exchange.step, exchange.mode);
+  const auto bits = [](float value) { return std::bit_cast<std::uint32_t>(value); };
+  if (board.outcome == host.outcome && board.action == host.action && board.mode == host.mode &&
+      std::ranges::equal(board.input, host.input, {}, bits, bits)) {
+    return;
+  }
+  throw BoardError(
+      Fault::wrong_answer,
+      fmt::format("wrong answer for state ({}) at step {}{}: the board says {}, but the "
+                  "host's runtime {}",
+                  fmt::join(exchange.state, ", "), exchange.step,
+                  blob.is_mission() ? fmt::format(" in mode {}", exchange.mode) : "",
+                  decision_text(blob, board), decision_text(blob, host)));
+}
+
+SweepSummary sweep_everything(Session& session, const Blob& blob, const Progress& progress) {
+  SweepSummary summary = sweep_board(session, blob, progress);
+  // A mission may also be won or lost already.
+  const std::vector<std::uint32_t> modes =
+      blob.is_mission() ? std::vector{0U, blob.modes(), 0xFFFFFFFFU} : std::vector{0U};
+  for (const std::vector<float>& state : unusual_states(blob)) {
+    for (const std::uint32_t step : {0U, 0xFFFFFFFFU}) {
+      for (const std::uint32_t mode : modes) {
+        require_agreement(blob, ask_board(session, blob, state, step, mode));
+        ++summary.lookups;
+      }
+    }
+  }
+  return summary;
+}
+
+}  // namespace
+
+std::optional<Percentiles> percentiles(std::vector<double> values) {
+  if (values.empty()) return std::nullopt;
+  std::ranges::sort(values);
+  const auto at = [&](std::size_t percent) {
+    return values[(percent * values.size() + 99) / 100 - 1];
+  };
+  return Percentiles{at(50), at(90), at(99), at(100)};
+}
+
+HilResult test_in_the_loop(const ClosedLoop& loop, Link& link, const HilOptions& options,
+                           const Progress& progress) {
+  HilResult result;
+  Session session(link, loop.blob(), options.timeout);
+  std::vector<double> board_times;
+  std::vector<double> round_trips;
+  std::uint64_t run = 0;
+  std::uint32_t mode = 0;  // Kept here, so that a request can be sent twice and a board be reset.
+  const Controller board = [&](std::span<const float> state, std::uint32_t step) {
+    Exchange exchange = ask_board(session, loop.blob(), state, step, step == 0 ? 0 : mode);
+    exchange.run = run;
+    mode = exchange.decision.mode;
+    if (options.trace) options.trace(exchange);
+    require_agreement(loop.blob(), exchange);
+    ++result.decisions;
+    round_trips.push_back(exchange.round_trip.count());
+    if (exchange.board_time) board_times.push_back(exchange.board_time->count());
+    if (options.deadline && exchange.round_trip > *options.deadline) ++result.deadline_misses;
+    return exchange.decision;
+  };
+
+  try {
+    session.shake_hands();
+    result.stage = HilStage::sweep;
+    if (options.sweep) result.sweep = sweep_everything(session, loop.blob(), progress);
+    result.stage = HilStage::closed_loop;
+    for (const std::uint64_t runs = loop.options().runs; run < runs; ++run) {
+      if (progress) progress("in the loop", static_cast<double>(run) / static_cast<double>(runs));
+      loop.run(run, board, result.tally);
+    }
+    result.stage = HilStage::finished;
+  } catch (const BoardError& error) {
+    result.error = error;
+  }
+  result.board_time = percentiles(std::move(board_times));
+  result.round_trip = percentiles(std::move(round_trips));
+  result.link = session.counts();
+  return result;
+}
+
+}  // namespace surefoot

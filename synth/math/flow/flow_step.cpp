@@ -1,0 +1,266 @@
+#include "synth/math/flow/flow_step.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "synth/math/flow/passage.h"
+#include "synth/math/interval_arithmetic.h"
+
+namespace surefoot {
+namespace {
+
+/// At or below x + time * velocity, and not below x unless the velocity is negative.
+double moved_down(double x, double time, double velocity) {
+  const double shift = time * velocity;
+  const double below =
+      x + shift - (flow_rounding * (std::abs(x) + std::abs(shift)) + flow_underflow);
+  return velocity >= 0 ? std::max(x, below) : below;
+}
+
+Interval moved(Interval x, double time, Interval velocity) {
+  return {moved_down(x.lower, time, velocity.lower), -moved_down(-x.upper, time, -velocity.upper)};
+}
+
+Interval with_zero(Interval x) { return {std::min(x.lower, 0.0), std::max(x.upper, 0.0)}; }
+
+/// Holds x + t * velocity for all t from 0 to `time`.
+Interval swept(Interval x, double time, Interval velocity) {
+  return moved(x, time, with_zero(velocity));
+}
+
+bool has_both_signs(Interval x) { return x.lower < 0 && x.upper > 0; }
+
+}  // namespace
+
+FlowStepper::FlowStepper(const VectorField& field)
+    : field_(field),
+      states_(field.states()),
+      linear_(field),
+      set_(states_, flow_pieces),
+      velocities_(states_),
+      next_(states_),
+      signs_(states_),
+      scratch_(states_ * (2 * states_ + 7)) {}
+
+bool FlowStepper::start(std::span<const Interval> box) {
+  box_.assign(box.begin(), box.end());
+  tube_ = box_;
+  set_.assign(box);
+  std::ranges::fill(signs_, Interval{});
+  return fit(box_);
+}
+
+bool FlowStepper::fit(std::span<const Interval> box) {
+  ++work_;
+  return linear_.fit(box);
+}
+
+bool FlowStepper::prepare(double time) {
+  constexpr int attempts = 3;
+  time_ = time;
+  for (int attempt = 0; attempt < attempts; ++attempt) {
+    guess_tube();
+    if (!fit(tube_)) break;
+    // A path that stays off the tube's faces for as long as it is in the tube never leaves it.
+    bool is_inside = true;
+    for (std::size_t state = 0; state < states_; ++state) {
+      velocities_[state] = linear_.form(state).range;
+      const Interval path = swept(box_[state], time, velocities_[state]);
+      is_inside = is_inside && tube_[state].lower < path.lower && path.upper < tube_[state].upper;
+    }
+    if (is_inside) return true;
+  }
+  fit(box_);  // The next guess needs planes that make sense.
+  return false;
+}
+
+/// Predicts the velocities from the planes that were fitted last. Nothing rests on this.
+void FlowStepper::guess_tube() {
+  constexpr int rounds = 3;
+  std::copy_n(box_.begin(), states_, tube_.begin());
+  for (int round = 0; round < rounds; ++round) {
+    for (std::size_t state = 0; state < states_; ++state) {
+      const double* slopes = linear_.slopes(state);
+      double centre = linear_.form(state).centre;
+      double extent = 2 * rest(state);
+      for (std::size_t variable = 0; variable < tube_.size(); ++variable) {
+        centre += slopes[variable] * (tube_[variable].middle() - linear_.middle(variable));
+        extent += std::abs(slopes[variable]) * 0.5 * tube_[variable].width();
+      }
+      const Interval velocity = with_zero({centre - 1.2 * extent, centre + 1.2 * extent});
+      const double margin = 0.02 * time_ * velocity.width() +
+                            4 * (flow_rounding * magnitude(box_[state]) + flow_underflow);
+      tube_[state] = {box_[state].lower + time_ * velocity.lower - margin,
+                      box_[state].upper + time_ * velocity.upper + margin};
+    }
+  }
+}
+
+void FlowStepper::advance() {
+  sharpen_velocities();
+  map_set();
+  for (std::size_t state = 0; state < states_; ++state) {
+    const Interval turned = set_.side(state);
+    next_[state] = intersection(moved(box_[state], time_, velocities_[state]), turned);
+    const bool is_rough = time_ * rest(state) > 0.05 * box_[state].width() ||
+                          rest(state) > 0.2 * velocities_[state].width();
+    if (is_rough && !is_defined(field_.coefficient(state, state))) bound_by_faces(state);
+    if (!(turned.width() <= 1.5 * next_[state].width())) set_.replace(state, next_[state]);
+    signs_[state] = {std::min(signs_[state].lower, velocities_[state].lower),
+                     std::max(signs_[state].upper, velocities_[state].upper)};
+  }
+  std::ranges::copy(next_, box_.begin());
+}
+
+/// The tube's margin can hide that a coordinate moves one way only, as in a start from rest.
+void FlowStepper::sharpen_velocities() {
+  // A path that slides along a jump has a velocity from beyond it.
+  if (field_.has_jumps()) return;
+  const auto has_just_turned = [this](std::size_t state) {
+    return has_both_signs(velocities_[state]) && !has_both_signs(signs_[state]) &&
+           std::min(-velocities_[state].lower, velocities_[state].upper) <
+               0.2 * velocities_[state].width();
+  };
+  for (std::size_t state = 0; state < states_; ++state) {
+    if (!has_just_turned(state)) continue;
+    probe_ = box_;
+    for (std::size_t other = 0; other < states_; ++other) {
+      probe_[other] = swept(box_[other], time_, velocities_[other]);
+    }
+    field_.enclose(probe_, values_);
+    for (std::size_t other = 0; other < states_; ++other) {
+      const Interval velocity = values_[field_.result(other)];
+      if (is_defined(velocity)) velocities_[other] = intersection(velocities_[other], velocity);
+    }
+  }
+}
+
+/// product = I + M * matrix / divisor, where M is the step times the slopes.
+void FlowStepper::multiply_by_step(const double* matrix, double divisor, double* product) const {
+  const double factor = time_ / divisor;
+  for (std::size_t row = 0; row < states_; ++row) {
+    const double* slopes = linear_.slopes(row);
+    for (std::size_t column = 0; column < states_; ++column) {
+      double sum = 0;
+      for (std::size_t inner = 0; inner < states_; ++inner) {
+        sum += slopes[inner] * matrix[inner * states_ + column];
+      }
+      product[row * states_ + column] = factor * sum;
+    }
+    product[row * states_ + row] += 1;
+  }
+}
+
+// With d the state less the tube's middle, d' = A d + f + r(t), where |r| is at most `loose`. Let
+// M = h A, and let P be the exponential's series up to the cube. Integrating by parts four times,
+//   d(h) = P(M) d(0) + the integral of P(s A) (f + r) + the integral of s^3 / 6 A^4 d,
+// and the tube bounds d in the last term.
+void FlowStepper::map_set() {
+  const std::size_t n = states_;
+  double* matrix = scratch_.data();
+  double* inner = matrix + n * n;
+  double* origin = inner + n * n;
+  double* loose = origin + n;
+  double* rounding = loose + n;
+  double* shift = rounding + n;
+  double* error = shift + n;
+  double* next_shift = error + n;
+  double* next_error = next_shift + n;
+  for (std::size_t row = 0; row < n; ++row) {
+    for (std::size_t column = 0; column < n; ++column) {
+      matrix[row * n + column] = time_ / 3 * linear_.slopes(row)[column];
+    }
+    matrix[row * n + row] += 1;
+    origin[row] = linear_.middle(row);
+    loose[row] = time_ * (rest(row) + disturbed(row));
+    rounding[row] = flow_rounding * (set_.distance(row, origin[row]) + linear_.reach(row) +
+                                     time_ * std::abs(linear_.form(row).centre) + loose[row]) +
+                    flow_underflow;
+    shift[row] = 0;
+    error[row] = linear_.reach(row) + rounding[row];
+  }
+  multiply_by_step(matrix, 2, inner);
+  multiply_by_step(inner, 1, matrix);
+  for (const double share : {1.0 / 4, 1.0 / 3, 1.0 / 2, 1.0}) {
+    for (std::size_t row = 0; row < n; ++row) {
+      const double* slopes = linear_.slopes(row);
+      double pushed = 0;
+      double spread = 0;
+      for (std::size_t column = 0; column < n; ++column) {
+        pushed += slopes[column] * shift[column];
+        spread += std::abs(slopes[column]) * error[column];
+      }
+      next_shift[row] = share * time_ * (pushed + linear_.form(row).centre);
+      next_error[row] = share * (time_ * spread + loose[row]) + rounding[row];
+    }
+    std::swap(shift, next_shift);
+    std::swap(error, next_error);
+  }
+  for (std::size_t row = 0; row < n; ++row) {
+    // On the diagonal, the integral of |1 + s A| was taken as that of 1 + s |A|.
+    const double damping = -time_ * linear_.slopes(row)[row];
+    if (damping > 0 && damping < 1) error[row] -= damping * loose[row];
+    shift[row] += origin[row];
+    error[row] += flow_rounding * (std::abs(shift[row]) + error[row]);
+  }
+  set_.map(matrix, origin, shift, error);
+}
+
+/// The highest path can't pass a level at which every velocity points down, and likewise the
+/// lowest. This is what lets friction bring a set to rest, where planes would only spread it.
+void FlowStepper::bound_by_faces(std::size_t state) {
+  probe_ = tube_;
+  for (const bool is_upper : {false, true}) {
+    // Mirrored, the upper end is a lower one.
+    const auto seen = [is_upper](Interval x) { return is_upper ? -x : x; };
+    const auto least_velocity_below = [&](double level) {
+      ++work_;
+      probe_[state] = seen({seen(tube_[state]).lower, level});
+      field_.enclose(probe_, values_);
+      return seen(values_[field_.result(state)]).lower;
+    };
+    const double start = seen(box_[state]).lower;
+    const double velocity = least_velocity_below(start);
+    if (std::isnan(velocity)) continue;
+    double bound = moved_down(start, time_, std::min(velocity, 0.0));
+    if (velocity > 0) {
+      const double level = std::min(start + time_ * velocity, seen(tube_[state]).upper);
+      const double rise = least_velocity_below(level);
+      if (rise > 0) bound = std::min(level, moved_down(start, time_, rise));
+    }
+    const Interval side = seen(next_[state]);
+    next_[state] = seen({std::max(side.lower, bound), side.upper});
+  }
+}
+
+double FlowStepper::disturbed(std::size_t state) const {
+  double sum = 0;
+  for (std::size_t variable = states_; variable < box_.size(); ++variable) {
+    sum += std::abs(linear_.slopes(state)[variable]) * linear_.reach(variable);
+  }
+  return sum;
+}
+
+double FlowStepper::curable_share() const {
+  double least = 1;
+  for (std::size_t state = 0; state < states_; ++state) {
+    if (!field_.is_linear_in(state)) {
+      least = std::min(least, box_[state].width() / tube_[state].width());
+    }
+  }
+  return 1 - least * least;
+}
+
+double FlowStepper::stiffness() const {
+  double most = 0;
+  for (std::size_t row = 0; row < states_; ++row) {
+    double sum = 0;
+    for (std::size_t column = 0; column < states_; ++column) {
+      sum += std::abs(linear_.slopes(row)[column] * linear_.slopes(column)[row]);
+    }
+    most = std::max(most, sum);
+  }
+  return most * time_ * time_;
+}
+
+}  // namespace surefoot

@@ -1,0 +1,79 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "synth/math/flow/linearization.h"
+#include "synth/math/flow/vector_field.h"
+#include "synth/math/flow/zonotope.h"
+#include "synth/math/interval.h"
+
+namespace surefoot {
+
+/// Carries a set of states along a vector field, a short time at once, by conservative
+/// linearization. It finds a box, the tube, that no path can leave during the step. There the field
+/// is linear but for a bounded rest, which is treated like a disturbance that may change at any
+/// instant. Smoothness is not needed: at a jump, Filippov's solutions are enclosed too.
+///
+/// The set is the intersection of a zonotope and a box. Each thread needs its own stepper.
+class FlowStepper {
+ public:
+  /// `field` must outlive this.
+  explicit FlowStepper(const VectorField& field);
+
+  /// `box` has a side per variable. False if the field is undefined on it.
+  bool start(std::span<const Interval> box);
+
+  /// Looks for the tube of a step of length `time`. A shorter step may succeed where this fails.
+  bool prepare(double time);
+
+  /// Takes the step that was prepared.
+  void advance();
+
+  /// Keeps the errors made so far from being wrapped in boxes. At most once per piece.
+  void settle() { set_.settle(); }
+
+  /// The states now.
+  Interval side(std::size_t state) const { return box_[state]; }
+  /// Throughout the step that was taken last.
+  Interval velocity(std::size_t state) const { return velocities_[state]; }
+
+  // The rest is for choosing steps, and is about the one that was prepared.
+
+  /// The part of a velocity's uncertainty that the linearization adds.
+  double rest(std::size_t state) const { return linear_.form(state).error; }
+  /// The part that the disturbances add.
+  double disturbed(std::size_t state) const;
+  /// Roughly the share of `rest` that shorter steps would remove.
+  double curable_share() const;
+  /// Roughly the square of the greatest eigenvalue, in units of the step.
+  double stiffness() const;
+  /// The evaluations of the field so far.
+  std::size_t work() const { return work_; }
+
+ private:
+  bool fit(std::span<const Interval> box);
+  void guess_tube();
+  void sharpen_velocities();
+  void map_set();
+  void bound_by_faces(std::size_t state);
+  void multiply_by_step(const double* matrix, double divisor, double* product) const;
+
+  const VectorField& field_;
+  std::size_t states_;
+  Linearization linear_;
+  Zonotope set_;
+  double time_ = 0;
+  std::size_t work_ = 0;
+  Box box_;  ///< This and `tube_` end with the disturbances.
+  Box tube_;
+  Box velocities_;
+  Box next_;
+  Box signs_;  ///< The hull of all velocities so far.
+  Box probe_;
+  Box values_;
+  std::vector<double> scratch_;
+};
+
+}  // namespace surefoot

@@ -1,0 +1,178 @@
+#include "synth/model/regions/area.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "synth/model/regions/box_cover.h"
+
+namespace surefoot {
+namespace {
+
+bool spans_axis(Interval side, const Axis& axis) {
+  return axis.is_periodic() ? side.width() >= axis.range().width()
+                            : side_inside(axis.range(), side);
+}
+
+/// Clear of the seam's upper end, which is the lower end again.
+bool within_one_turn(Interval side, Interval range) {
+  return range.lower <= side.lower && side.upper < range.upper;
+}
+
+Overlap overlap_on_line(Interval query, Interval side) {
+  if (query.upper < side.lower || query.lower > side.upper) return Overlap::outside;
+  return side_inside(query, side) ? Overlap::inside : Overlap::both;
+}
+
+Overlap overlap_on_circle(Interval query, Interval side, Interval range) {
+  const double turn = range.width();
+  if (side.width() >= turn) return Overlap::inside;
+  if (within_one_turn(query, range) && within_one_turn(side, range)) {
+    return overlap_on_line(query, side);
+  }
+  const double first = std::floor((query.lower - side.upper) / turn);
+  if (!(query.width() < turn && std::abs(first) < 1e9)) return Overlap::both;
+  Overlap result = Overlap::outside;
+  for (int more = 0; more < 4; ++more) {
+    const double shift = (first + more) * turn;
+    const double size = std::abs(query.lower) + std::abs(query.upper) + std::abs(shift);
+    const double slack = shift == 0 ? 0 : 4 * std::numeric_limits<double>::epsilon() * size;
+    const Interval moved = {query.lower - shift - slack, query.upper - shift + slack};
+    result = std::max(result, overlap_on_line(moved, side));
+  }
+  return result;
+}
+
+Overlap overlap_with_box(const Box& region, const Grid& grid, std::span<const Interval> box) {
+  Overlap result = Overlap::inside;
+  for (std::size_t index = 0; index < box.size() && result != Overlap::outside; ++index) {
+    const Axis& axis = grid.axis(index);
+    result = std::min(result, axis.is_periodic()
+                                  ? overlap_on_circle(box[index], region[index], axis.range())
+                                  : overlap_on_line(box[index], region[index]));
+  }
+  return result;
+}
+
+/// The joint overlap that `plain` gives for the parts of `box`, wrapped on the axes from `first`.
+template <typename Plain>
+Overlap overlap_when_wrapped(const Grid& grid, std::span<const Interval> box, std::size_t first,
+                             const Plain& plain) {
+  for (std::size_t index = first; index < box.size(); ++index) {
+    const Axis& axis = grid.axis(index);
+    if (!axis.is_periodic() || within_one_turn(box[index], axis.range())) continue;
+    Box part(box.begin(), box.end());
+    std::optional<Overlap> result;
+    for (const Interval side : axis.wrap(box[index])) {
+      const double last = double_below(axis.range().upper);
+      part[index] = {std::min(side.lower, last), std::min(side.upper, last)};
+      const Overlap overlap = overlap_when_wrapped(grid, part, index + 1, plain);
+      result = joint_overlap(result.value_or(overlap), overlap);
+      if (result == Overlap::both) break;
+    }
+    return result.value_or(Overlap::both);
+  }
+  return plain(box);
+}
+
+/// The largest overlap with a single box or shape. Counts those that may cut through `box`.
+Overlap overlap_with_one_part(const Area& area, const Grid& grid, std::span<const Interval> box,
+                              Region* cutting_boxes, std::size_t& cutting) {
+  for (const Box& region : area.boxes) {
+    const Overlap overlap = overlap_with_box(region, grid, box);
+    if (overlap == Overlap::inside) return overlap;
+    if (overlap == Overlap::outside) continue;
+    ++cutting;
+    if (cutting_boxes != nullptr) cutting_boxes->push_back(region);
+  }
+  for (const auto& shape : area.shapes) {
+    const Overlap overlap = overlap_when_wrapped(
+        grid, box, 0, [&](std::span<const Interval> part) { return shape->classify(part); });
+    if (overlap == Overlap::inside) return overlap;
+    if (overlap == Overlap::both) ++cutting;
+  }
+  return cutting > 0 ? Overlap::both : Overlap::outside;
+}
+
+/// For a box that several parts of the area cut through, which may cover it together.
+Overlap overlap_with_union(const Area& area, const Grid& grid, std::span<const Interval> box) {
+  Area near = {{}, area.shapes};
+  std::size_t cutting = 0;
+  overlap_with_one_part(area, grid, box, &near.boxes, cutting);
+  if (near.boxes.size() > 1) {
+    const Region wrapped = wrapped_boxes(near.boxes, grid);
+    const BoxList list = list_boxes(wrapped);
+    const auto covered = [&](std::span<const Interval> part) {
+      return union_covers(list, part) ? Overlap::inside : Overlap::both;
+    };
+    if (overlap_when_wrapped(grid, box, 0, covered) == Overlap::inside) return Overlap::inside;
+  }
+  if (cutting == near.boxes.size()) return Overlap::both;
+  constexpr std::size_t halvings = 4;
+  Box piece(box.begin(), box.end());
+  return overlap_by_halving(piece, area_axes(near, grid), halvings, [&](const Box& half) {
+    std::size_t unused = 0;
+    return overlap_with_one_part(near, grid, half, nullptr, unused);
+  });
+}
+
+std::vector<Interval> wrapped_sides(Interval side, const Axis& axis) {
+  const Interval range = axis.range();
+  if (!axis.is_periodic() || within_one_turn(side, range)) return {side};
+  if (spans_axis(side, axis)) return {range};
+  const Interval ends = {axis.wrap(side.lower), axis.wrap(side.upper)};
+  // Rounding can put the ends of almost a whole turn in order, and those of a sliver out of it.
+  const bool is_short = side.width() < range.width() / 2;
+  if (ends.lower <= ends.upper) {
+    return {is_short || ends.width() > range.width() / 4 ? ends : range};
+  }
+  if (is_short && -ends.width() < range.width() / 4) return {{ends.upper, ends.lower}};
+  return {{ends.lower, range.upper}, {range.lower, ends.upper}};
+}
+
+}  // namespace
+
+std::vector<std::size_t> area_axes(const Area& area, const Grid& grid) {
+  std::vector<bool> read(grid.dimension());
+  for (const auto& shape : area.shapes) {
+    for (const std::size_t axis : shape->axes()) read[axis] = true;
+  }
+  std::vector<std::size_t> axes;
+  for (std::size_t axis = 0; axis < grid.dimension(); ++axis) {
+    const auto is_bounded = [&](const Box& box) { return !spans_axis(box[axis], grid.axis(axis)); };
+    if (read[axis] || std::ranges::any_of(area.boxes, is_bounded)) axes.push_back(axis);
+  }
+  return axes;
+}
+
+Overlap classify(const Area& area, const Grid& grid, std::span<const Interval> box) {
+  std::size_t cutting = 0;
+  const Overlap overlap = overlap_with_one_part(area, grid, box, nullptr, cutting);
+  return overlap == Overlap::both && cutting > 1 ? overlap_with_union(area, grid, box) : overlap;
+}
+
+Region snapped_boxes(Region region, const Grid& grid) {
+  for (Box& box : region) {
+    for (std::size_t axis = 0; axis < box.size(); ++axis) {
+      box[axis] = {grid.axis(axis).snap(box[axis].lower), grid.axis(axis).snap(box[axis].upper)};
+    }
+  }
+  return region;
+}
+
+Region wrapped_boxes(const Region& region, const Grid& grid) {
+  Region result = region;
+  for (std::size_t axis = 0; axis < grid.dimension(); ++axis) {
+    if (!grid.axis(axis).is_periodic()) continue;
+    Region parts;
+    for (const Box& box : result) {
+      for (const Interval side : wrapped_sides(box[axis], grid.axis(axis))) {
+        parts.emplace_back(box)[axis] = side;
+      }
+    }
+    result = std::move(parts);
+  }
+  return result;
+}
+
+}  // namespace surefoot

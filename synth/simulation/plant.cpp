@@ -1,0 +1,215 @@
+#include "synth/simulation/plant.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <boost/random/normal_distribution.hpp>
+#include <boost/random/uniform_01.hpp>
+#include <boost/random/uniform_int_distribution.hpp>
+#include <cmath>
+#include <limits>
+
+#include "synth/simulation/plant_integrator.h"
+#include "synth/simulation/plant_referee.h"
+#include "synth/support/error.h"
+
+namespace surefoot {
+namespace {
+
+/// SplitMix64's output function, so that neighbouring seeds share no runs.
+std::uint64_t scrambled(std::uint64_t bits) {
+  bits = (bits ^ (bits >> 30U)) * 0xBF58476D1CE4E5B9;
+  bits = (bits ^ (bits >> 27U)) * 0x94D049BB133111EB;
+  return bits ^ (bits >> 31U);
+}
+
+const Term* find_table(const Problem& problem) {
+  for (const Component& component : problem.dynamics) {
+    for (const Term* term : {&component.mean, &component.spread, &component.weight}) {
+      if (term->function && !term->function->is_pointwise()) return term;
+    }
+  }
+  return nullptr;
+}
+
+/// Adds the latest arc as far as `end`: each eighth of the period, and where the path stops.
+void add_waypoints(const Integrator& integrator, double end, double period,
+                   std::vector<Waypoint>& path) {
+  constexpr int parts = 8;
+  const auto add = [&](double time) {
+    integrator.state_at(time, path.emplace_back(Waypoint{time, integrator.state()}).state);
+  };
+  for (int part = 1; part < parts; ++part) {
+    const double time = period * part / parts;
+    if (integrator.arc().lower < time && time <= end) add(time);
+  }
+  if (end == period || end < integrator.arc().upper) add(end);
+}
+
+}  // namespace
+
+struct Plant::Motion {
+  explicit Motion(const Problem& problem) : integrator(problem), referee(problem) {}
+
+  Integrator integrator;
+  Referee referee;
+};
+
+Randomness::Randomness(std::uint64_t seed, std::uint64_t run)
+    : engine_(scrambled(scrambled(seed) + run)) {}
+
+std::size_t Randomness::index(std::size_t count) {
+  return boost::random::uniform_int_distribution<std::size_t>(0, count - 1)(engine_);
+}
+
+double Randomness::uniform(Interval range) {
+  const double share = boost::random::uniform_01<double>()(engine_);
+  // Halves, because the width itself may overflow.
+  const double half = share * (0.5 * range.upper - 0.5 * range.lower);
+  const double value = range.lower + half + half;
+  return value < range.upper ? value : range.lower;
+}
+
+double Randomness::normal() { return boost::random::normal_distribution<double>()(engine_); }
+
+bool is_sampleable(const Problem& problem) { return find_table(problem) == nullptr; }
+
+void require_sampleable(const Problem& problem) {
+  const Term* table = find_table(problem);
+  if (table == nullptr) return;
+  const std::string& file = problem.file.empty() ? problem.name : problem.file;
+  throw InputError(fmt::format(
+      "{}: table dynamics can't be sampled: they bound each cell, but give no next state. To "
+      "try the policy, pass a problem that has the same grid and inputs and the equations",
+      table->origins.empty() ? file : table->origins.front()));
+}
+
+Plant::Plant(const Problem& problem)
+    : problem_(problem),
+      disturbance_(problem.disturbance.range.size()),
+      weights_(problem.dynamics.size()),
+      mean_(problem.grid.dimension()),
+      spread_(problem.grid.dimension()),
+      reading_(problem.grid.dimension()) {
+  for (const double error : problem.sensor_error) error_range_.push_back({-error, error});
+}
+
+const Component& Plant::draw_component(const Point& point, Randomness& randomness) {
+  const std::vector<Component>& components = problem_.dynamics;
+  if (components.size() == 1) return components.front();
+  double total = 0;
+  for (std::size_t index = 0; index < components.size(); ++index) {
+    components[index].weight.function->evaluate(point, std::span(weights_).subspan(index, 1));
+    total += std::max(weights_[index], 0.0);
+    weights_[index] = total;
+  }
+  const double drawn = randomness.uniform({0, total});
+  for (std::size_t index = 0; index + 1 < components.size(); ++index) {
+    if (drawn < weights_[index]) return components[index];
+  }
+  return components.back();
+}
+
+void Plant::Adversary::draw(std::span<const Interval> range, Randomness& randomness,
+                            std::span<double> values) {
+  if (!manner_) manner_ = static_cast<Manner>(randomness.index(3));
+  if (manner_ == Manner::corners) corner_.clear();
+  for (std::size_t index = 0; index < range.size(); ++index) {
+    if (manner_ == Manner::uniform) {
+      values[index] = randomness.uniform(range[index]);
+      continue;
+    }
+    if (index == corner_.size()) corner_.push_back(randomness.index(2) == 1);
+    values[index] = corner_[index] ? range[index].upper : range[index].lower;
+  }
+}
+
+/// Plays one period, and leaves where the motion ended in `mean_`.
+std::optional<Ending> Plant::follow(Motion& motion, Randomness& randomness, bool judged,
+                                    std::vector<Waypoint>* path) {
+  constexpr std::size_t most_stretches = 4;
+  Integrator& integrator = motion.integrator;
+  const double period = problem_.period.value_or(0);
+  std::array<double, most_stretches> ends{};
+  ends.fill(period);
+  const std::size_t switches = disturbance_.empty() ? 0 : randomness.index(most_stretches);
+  for (std::size_t index = 0; index < switches; ++index) {
+    ends[index] = randomness.uniform({0, period});
+  }
+  std::ranges::sort(ends);
+  for (const double until : ends) {
+    if (until <= integrator.arc().upper) continue;
+    if (integrator.arc().upper > 0) {
+      disturber_.draw(problem_.disturbance.range, randomness, disturbance_);
+    }
+    integrator.disturb(disturbance_);
+    while (integrator.arc().upper < until) {
+      if (!integrator.step(until)) {
+        std::ranges::fill(mean_, std::numeric_limits<double>::quiet_NaN());
+        return Ending::left_grid;
+      }
+      const std::optional<Mishap> mishap =
+          judged ? motion.referee.failure_along(integrator) : std::nullopt;
+      const double end = mishap ? mishap->time : integrator.arc().upper;
+      if (path != nullptr) add_waypoints(integrator, end, period, *path);
+      integrator.state_at(end, mean_);
+      if (mishap) return mishap->ending;
+    }
+  }
+  return std::nullopt;
+}
+
+std::optional<Ending> Plant::move(std::vector<double>& state, std::size_t action,
+                                  Randomness& randomness, bool judged,
+                                  std::vector<Waypoint>* path) {
+  wrap_state(problem_.grid, state);
+  if (problem_.dynamics.front().mean.function->flow() != nullptr) {
+    disturber_.draw(problem_.disturbance.range, randomness, disturbance_);
+  } else {
+    for (std::size_t index = 0; index < disturbance_.size(); ++index) {
+      disturbance_[index] = randomness.uniform(problem_.disturbance.range[index]);
+    }
+  }
+  const Point point{state, action, problem_.inputs.values(action), disturbance_};
+  const Component& component = draw_component(point, randomness);
+  component.spread.function->evaluate(point, spread_);
+  if (const Flow* flow = component.mean.function->flow()) {
+    if (motion_.use_count() != 1) motion_ = std::make_shared<Motion>(problem_);
+    motion_->integrator.start(*flow, state, action);
+    if (const std::optional<Ending> ending = follow(*motion_, randomness, judged, path)) {
+      state = mean_;
+      return ending;
+    }
+  } else {
+    component.mean.function->evaluate(point, mean_);
+  }
+  for (std::size_t axis = 0; axis < state.size(); ++axis) {
+    const double noise =
+        component.noise == Noise::gaussian ? randomness.normal() : randomness.uniform({-1, 1});
+    state[axis] = mean_[axis] + spread_[axis] * noise;
+  }
+  return std::nullopt;
+}
+
+void Plant::advance(std::vector<double>& state, std::size_t action, Randomness& randomness) {
+  move(state, action, randomness, false, nullptr);
+  wrap_state(problem_.grid, state);
+}
+
+std::optional<Ending> Plant::travel(std::vector<double>& state, std::size_t action,
+                                    Randomness& randomness, std::vector<Waypoint>* path) {
+  return move(state, action, randomness, true, path);
+}
+
+void Plant::measure(std::span<const double> state, Randomness& randomness,
+                    std::span<float> measured) {
+  std::ranges::fill(reading_, 0);
+  if (!error_range_.empty()) sensor_.draw(error_range_, randomness, reading_);
+  for (std::size_t axis = 0; axis < state.size(); ++axis) reading_[axis] += state[axis];
+  wrap_state(problem_.grid, reading_);
+  std::ranges::transform(reading_, measured.begin(),
+                         [](double x) { return static_cast<float>(x); });
+}
+
+}  // namespace surefoot

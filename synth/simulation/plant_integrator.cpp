@@ -1,0 +1,113 @@
+#include "synth/simulation/plant_integrator.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "synth/support/error.h"
+
+namespace surefoot {
+namespace {
+
+constexpr double usual_tolerance = 1e-6;
+constexpr double loosest_tolerance = 2e-3;
+constexpr std::size_t most_attempts = 1'000'000;
+
+}  // namespace
+
+Integrator::Integrator(const Problem& problem)
+    : problem_(problem), period_(problem.period.value_or(0)), length_(period_) {
+  for (auto* vector : {&first_, &first_slope_, &last_, &last_slope_, &error_, &travel_}) {
+    vector->resize(problem.grid.dimension());
+  }
+}
+
+void Integrator::start(const Flow& flow, std::span<const double> state, std::size_t action) {
+  flow_ = &flow;
+  point_ = {{}, action, problem_.inputs.values(action), {}};
+  last_.assign(state.begin(), state.end());
+  arc_ = {0, 0};
+  length_ = std::max(length_, period_ / 64);
+  tolerance_ = usual_tolerance;
+  attempts_ = rejections_ = 0;
+}
+
+void Integrator::disturb(std::span<const double> disturbance) {
+  point_.disturbance = disturbance;
+  derivative(last_, last_slope_);
+}
+
+void Integrator::derivative(const std::vector<double>& state, std::vector<double>& result) const {
+  Point point = point_;
+  point.state = state;
+  flow_->derivative(point, result);
+}
+
+double Integrator::relative_error() const {
+  double worst = 0;
+  for (std::size_t axis = 0; axis < error_.size(); ++axis) {
+    if (!std::isfinite(error_[axis] + last_[axis])) return std::numeric_limits<double>::infinity();
+    worst = std::max(worst, std::abs(error_[axis]) / problem_.grid.axis(axis).cell(0).width());
+  }
+  return worst / tolerance_;
+}
+
+void Integrator::count_attempt(bool accepted) {
+  if (++attempts_ > most_attempts) {
+    throw InputError(fmt::format(
+        "{}: dynamics.derivative is too stiff to simulate: one period from ({}) takes over {} "
+        "steps; leave the fastest motion out of the model, or use a shorter period",
+        problem_.file.empty() ? problem_.name : problem_.file, fmt::join(first_, ", "),
+        most_attempts));
+  }
+  if (accepted) return;
+  // A state that slides along a jump of the equation, as under friction, crosses it at every step.
+  // The errors don't add up there, and holding each to the usual tolerance would take for ever.
+  const bool chatters = ++rejections_ > 24 && 4 * rejections_ > attempts_;
+  if (chatters) tolerance_ = std::min(2 * tolerance_, loosest_tolerance);
+}
+
+bool Integrator::step(double until) {
+  const auto system = [this](const std::vector<double>& state, std::vector<double>& slope,
+                             double /*time*/) { derivative(state, slope); };
+  first_.swap(last_);
+  first_slope_.swap(last_slope_);
+  for (const double now = arc_.upper; length_ > 1e-14 * period_;) {
+    const bool arrives = 1.05 * length_ >= until - now;
+    const double length = arrives ? until - now : length_;
+    stepper_.do_step(system, first_, first_slope_, now, last_, last_slope_, length, error_);
+    const double error = relative_error();
+    const bool accepted = error <= 1;
+    count_attempt(accepted);
+    const double proposal = length * std::clamp(0.9 * std::pow(error + 1e-10, -0.2), 0.2, 5.0);
+    length_ = std::min(accepted && arrives ? std::max(proposal, length_) : proposal, period_);
+    if (!accepted) continue;
+    arc_ = {now, arrives ? until : now + length};
+    measure_travel();
+    return true;
+  }
+  last_ = first_;
+  return false;
+}
+
+void Integrator::measure_travel() {
+  state_at(arc_.middle(), travel_);
+  for (std::size_t axis = 0; axis < travel_.size(); ++axis) {
+    travel_[axis] = std::max(
+        {std::abs(travel_[axis] - first_[axis]) + std::abs(last_[axis] - travel_[axis]),
+         arc_.width() * std::abs(first_slope_[axis]), arc_.width() * std::abs(last_slope_[axis])});
+  }
+}
+
+void Integrator::state_at(double time, std::vector<double>& result) const {
+  if (time >= arc_.upper) {
+    result = last_;
+    return;
+  }
+  stepper_.calc_state(time, result, first_, first_slope_, arc_.lower, last_, last_slope_,
+                      arc_.upper);
+}
+
+}  // namespace surefoot

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "synth/model/problem.h"
+#include "synth/simulation/tally.h"
+
+namespace surefoot {
+
+class Integrator;
+
+/// Moves each periodic coordinate into its range by whole turns.
+void wrap_state(const Grid& grid, std::span<double> state);
+
+/// Where a path fails.
+struct Mishap {
+  Ending ending;
+  double time;
+};
+
+/// Judges states and paths against the regions as the user wrote them. It is the solver's check, so
+/// it uses none of the solver's geometry: no box is trimmed and no face is moved to a grid line.
+class Referee {
+ public:
+  /// The problem must outlive the referee.
+  explicit Referee(const Problem& problem);
+
+  /// A periodic coordinate may lie in any turn.
+  bool is_in(const Region& boxes, const Shapes& shapes, std::span<const double> state);
+  /// `left_grid`, `hit_avoid`, or none.
+  std::optional<Ending> failure_at(std::span<const double> state);
+  /// The same at some instant of the integrator's latest arc.
+  std::optional<Mishap> failure_along(const Integrator& motion);
+
+ private:
+  std::span<const double> wrapped(std::span<const double> state);
+  bool is_near(const Box& box, const Integrator& motion) const;
+  void sample(const Integrator& motion);
+  template <class Clearance, class Holds>
+  std::optional<double> first_contact(const Integrator& motion, Clearance clearance, Holds holds);
+
+  const Problem& problem_;
+  std::vector<double> wrapped_;
+  std::vector<double> probe_;
+  std::vector<double> times_;                 ///< Of the arc's samples; empty until one is needed.
+  std::vector<std::vector<double>> samples_;  ///< At least one for each of those.
+  std::vector<double> clearances_;
+};
+
+}  // namespace surefoot

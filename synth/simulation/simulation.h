@@ -1,0 +1,105 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "synth/encoding/blob.h"
+#include "synth/fitting/certificate.h"
+#include "synth/model/regions/labels.h"
+#include "synth/simulation/plant.h"
+#include "synth/simulation/tally.h"
+#include "synth/support/progress.h"
+
+namespace surefoot {
+
+class StartRules;
+
+struct SimulationOptions {
+  std::uint64_t runs = 10000;
+  std::uint64_t seed = 1;
+  /// Without it, runs start uniformly in the problem's initial box, or else over the free cells.
+  std::optional<std::vector<double>> from;
+  std::uint32_t max_steps = 10000;  ///< Where runs are cut off if the horizon is infinite.
+  std::optional<std::size_t> threads;
+  /// If false, bounds that the policy leaves out are not computed again for starts within the box
+  /// that it has bounds for.
+  bool needs_cell_bounds = true;
+};
+
+/// Where runs start. `grid` stands in for `free_cells` when no cell is free.
+enum class Starts { point, initial_box, free_cells, grid };
+
+/// Asked about every state of a run in turn, the last one too, as the sensor measures it. It keeps
+/// a mission's mode itself, and starts afresh at step 0.
+using Controller = std::function<Decision(std::span<const float> state, std::uint32_t step)>;
+
+/// The host's runtime as a controller, for one thread. The blob must outlive it.
+Controller host_controller(const Blob& blob);
+
+/// A run's states, from its start to its end.
+using Trajectory = std::vector<std::vector<double>>;
+
+/// All that happened in one run.
+struct RunRecord {
+  Trajectory states;                         ///< At the decisions, and last where the run ended.
+  std::vector<std::uint32_t> actions;        ///< By step.
+  std::vector<std::vector<Waypoint>> paths;  ///< By step; each is empty in discrete time.
+  Ending ending = Ending::undecided;
+};
+
+/// The nearest floats, which may lie in another cell than the state.
+void sense(const Blob& blob, std::span<const double> state, std::span<float> sensed);
+
+/// The true system in a loop with a policy. Success is judged on the true state and path.
+class ClosedLoop {
+ public:
+  /// Adopts the problem; the blob must outlive the loop. Throws InputError if the two don't fit,
+  /// the dynamics can't be sampled, or `options.from` is no state on the grid.
+  ClosedLoop(Problem problem, const Blob& blob, SimulationOptions options = {},
+             const Progress& progress = {});
+
+  const Problem& problem() const { return problem_; }
+  const Blob& blob() const { return blob_; }
+  const SimulationOptions& options() const { return options_; }
+  const CertifiedBounds& bounds() const { return bounds_; }
+  Starts starts() const { return starts_; }
+
+  /// Plays the run with this index and adds it to `tally`. Several threads may call it at once.
+  void run(std::uint64_t index, const Controller& controller, Tally& tally,
+           Trajectory* trajectory = nullptr) const;
+  /// Plays the same run, and keeps all of it.
+  RunRecord record(std::uint64_t index, const Controller& controller) const;
+
+ private:
+  class Scorer;
+  struct SpareJudges;
+
+  void choose_starts();
+  bool starts_in_stored_box() const;
+  std::vector<double> draw_start(Randomness& randomness) const;
+  Interval bounds_from(std::vector<double> start) const;
+  void play(std::uint64_t index, const Controller& controller, Tally& tally,
+            RunRecord* record) const;
+
+  Problem problem_;
+  const Blob& blob_;
+  SimulationOptions options_;
+  std::shared_ptr<SpareJudges> spare_judges_;  ///< For a mission.
+  CertifiedBounds bounds_;
+  std::shared_ptr<const StartRules> start_rules_;  ///< For bounds that were computed again.
+  Starts starts_ = Starts::grid;
+  std::vector<std::uint32_t> free_cells_;
+};
+
+/// The steps after which runs are cut off unless the user says otherwise. Every run that stays safe
+/// for ever takes them all, so there they are fewer.
+std::uint32_t default_max_steps(Goal goal);
+
+/// Plays every run against the host's runtime. The result does not depend on the threads.
+Tally simulate(const ClosedLoop& loop, const Progress& progress = {});
+
+}  // namespace surefoot

@@ -1,0 +1,81 @@
+#include "synth/simulation/tally.h"
+
+#include <surefoot/policy.h>
+
+#include <boost/math/distributions/binomial.hpp>
+#include <numeric>
+
+namespace surefoot {
+
+std::string_view to_string(Ending ending) {
+  constexpr std::array<std::string_view, all_endings.size()> names = {
+      "reached",     "stayed_safe", "hit_avoid", "left_grid",
+      "out_of_time", "no_action",   "undecided", "broke_formula"};
+  return names[static_cast<std::size_t>(ending)];
+}
+
+Interval clopper_pearson(std::uint64_t successes, std::uint64_t trials, double confidence) {
+  if (trials == 0) return {0, 1};
+  using Binomial = boost::math::binomial_distribution<double>;
+  const auto n = static_cast<double>(trials);
+  const auto k = static_cast<double>(successes);
+  const double tail = (1 - confidence) / 2;
+  return {Binomial::find_lower_bound_on_p(n, k, tail), Binomial::find_upper_bound_on_p(n, k, tail)};
+}
+
+void Tally::add(Ending ending, Interval bounds) {
+  ++counts_[static_cast<std::size_t>(ending)];
+  // A blob's bounds are whole 65535ths, which this recovers.
+  lower_sum_ += static_cast<std::uint64_t>(std::llround(bounds.lower * certain));
+  upper_sum_ += static_cast<std::uint64_t>(std::llround(bounds.upper * certain));
+}
+
+void Tally::add(const Tally& other) {
+  for (std::size_t index = 0; index < counts_.size(); ++index) {
+    counts_[index] += other.counts_[index];
+  }
+  lower_sum_ += other.lower_sum_;
+  upper_sum_ += other.upper_sum_;
+  cut_off_ += other.cut_off_;
+  for (const auto& [step, count] : other.arrivals_) arrivals_[step] += count;
+}
+
+std::optional<Arrivals> Tally::arrivals() const {
+  if (arrivals_.empty()) return std::nullopt;
+  std::uint64_t total = 0;
+  for (const auto& entry : arrivals_) total += entry.second;
+  Arrivals result{arrivals_.begin()->first, 0, arrivals_.rbegin()->first, 0};
+  std::uint64_t earlier = 0;
+  for (const auto& [step, count] : arrivals_) {
+    if (2 * earlier < total) result.median = step;
+    earlier += count;
+    result.mean += step * static_cast<double>(count);
+  }
+  result.mean /= static_cast<double>(total);
+  return result;
+}
+
+std::uint64_t Tally::runs() const { return std::reduce(counts_.begin(), counts_.end()); }
+
+double Tally::success_rate() const {
+  return static_cast<double>(successes()) / static_cast<double>(runs());
+}
+
+Interval Tally::interval() const {
+  const std::uint64_t at_most = successes() + count(Ending::undecided);
+  return {clopper_pearson(successes(), runs(), simulation_confidence).lower,
+          clopper_pearson(at_most, runs(), simulation_confidence).upper};
+}
+
+Interval Tally::certified() const {
+  if (runs() == 0) return {0, 1};
+  const auto all = static_cast<double>(runs() * certain);
+  return {static_cast<double>(lower_sum_) / all, static_cast<double>(upper_sum_) / all};
+}
+
+bool Tally::consistent() const {
+  const double least = clopper_pearson(successes() - cut_off_, runs(), simulation_confidence).lower;
+  return interval().upper >= certified().lower && least <= certified().upper;
+}
+
+}  // namespace surefoot

@@ -1,0 +1,117 @@
+#include "synth/solver/frontier/planner.h"
+
+#include <algorithm>
+#include <numeric>
+#include "synth/support/parallel.h"
+
+namespace surefoot {
+namespace {
+
+SolverOptions with_order(SolverOptions options, std::size_t axes) {
+  if (options.order.empty()) {
+    options.order.resize(axes);
+    std::iota(options.order.begin(), options.order.end(), 0);
+  }
+  return options;
+}
+
+/// For choosing the actions that make a mission fail, by the chip's modes alone. It bounds nothing.
+Product spoiling_product(const Abstraction& abstraction) {
+  Product product = chip_product(abstraction, Measure::least_failure);
+  for (Mode& next : product.next_modes) {
+    if (next < product.modes()) continue;
+    next = next == Product::value_one ? Product::value_zero : Product::value_one;
+  }
+  for (std::uint8_t& worth : product.terminal_values)
+    worth = abstraction.spec.horizon && worth == 0;
+  return product;
+}
+
+}  // namespace
+
+Planner::Planner(const Abstraction& abstraction, const SolverOptions& options)
+    : options_(with_order(options, abstraction.grid.dimension())),
+      sweeper_(abstraction, options_.order,
+               thread_count(options.threads, abstraction.space.pairs()), options.cluster),
+      observation_(problem(), abstraction.grid),
+      accuracy_(options.accuracy.value_or(usual_accuracy(problem(), options.precision))) {}
+
+const Product& Planner::product(Measure measure) {
+  std::optional<Product>& product = products_[static_cast<std::size_t>(measure)];
+  if (!product) product = product_of(abstraction(), measure);
+  return *product;
+}
+
+const Product& Planner::control_product(Measure measure) {
+  if (abstraction().spec.goal != Goal::mission || measure != Measure::least_failure) {
+    return product(measure);
+  }
+  if (!spoiling_) spoiling_ = spoiling_product(abstraction());
+  return *spoiling_;
+}
+
+double Planner::least_change(bool rises) const {
+  const double steps = std::max<std::uint32_t>(1, abstraction().spec.horizon.value_or(100));
+  if (!rises) return slack() / steps;
+  return slack() / std::min(steps, 100.0) * (is_coarse() ? 4 : 1);
+}
+
+Backup Planner::backup(Measure measure, double least_change, double discount) const {
+  return {measure, least_change / 2, is_qualitative(abstraction().spec, measure), discount};
+}
+
+Bound Planner::prove_on(const Product& product, const Schedule& policy, double discount,
+                        const Progress& progress) {
+  const bool rises = only_rises(product, policy);
+  Shortcuts shortcuts{least_change(rises), 10 * slack(), discount, options_.max_sweeps};
+  shortcuts.should_stop = [this](bool has_risen, double drop, std::size_t remaining,
+                                 std::size_t sweeps) {
+    return is_out_of_work() || (!has_risen && may_charge(drop, remaining, sweeps, slack()));
+  };
+  if (is_coarse()) {
+    shortcuts.is_hopeless = [](PairValue& pair, const double* values, std::size_t action) {
+      return ceiling(pair, values, action) == 0;
+    };
+  }
+  return bound_policy(sweeper_, observation_, product, policy, shortcuts, progress);
+}
+
+Bound Planner::bound(const Schedule& policy, const Progress& progress) {
+  return prove_on(product(objective()), policy, 1, progress);
+}
+
+Bound Planner::opposite_bound(const Schedule& policy, const Bound& objective,
+                              const Progress& progress) {
+  Product opposite = product_of(abstraction(), opposite_of(this->objective()));
+  if (is_coarse() && opposite.modes() == 1 && objective.values.size() == lattice().cells()) {
+    std::vector<bool> settled(objective.values.size());
+    for (std::size_t cell = 0; cell < settled.size(); ++cell) {
+      settled[cell] = objective.values[cell] >= 1 - 40 * slack();
+    }
+    opposite.abandon(settled);
+  }
+  return prove_on(opposite, policy, 1, progress);
+}
+
+std::vector<double> Planner::discounted_values(const std::vector<Action>& table, double discount,
+                                               const Progress& progress) {
+  Schedule policy(table.size());
+  policy.append(table);
+  return prove_on(control_product(objective()), policy, discount, progress).values;
+}
+
+void with_planner(const Abstraction& abstraction, const SolverOptions& options,
+                  const std::function<void(Planner&)>& work) {
+  with_threads(thread_count(options.threads, abstraction.space.pairs()), [&] {
+    Planner planner(abstraction, options);
+    work(planner);
+  });
+}
+
+bool may_charge(double drop, std::size_t remaining, std::size_t sweeps, double slack) {
+  const double patience = std::max(1.0, static_cast<double>(sweeps) / 20);
+  const double slacks = std::min(4 * patience * patience, std::max(30.0, patience));
+  return drop * static_cast<double>(remaining) <= slacks * slack;
+}
+
+}  // namespace surefoot

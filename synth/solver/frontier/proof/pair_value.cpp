@@ -1,0 +1,306 @@
+#include "synth/solver/frontier/proof/pair_value.h"
+
+#include <algorithm>
+#include <cstring>
+
+#include "synth/support/tensor_memory.h"
+
+namespace surefoot {
+namespace {
+
+/// Nominally, a path that may be blocked is the last resort.
+constexpr double blocked_share = 0.01;
+
+/// From this width of the last axis's windows on, neighbours do enough alike to share it.
+constexpr std::size_t least_shared_width = 10;
+
+using Twin = double __attribute__((vector_size(2 * sizeof(double))));
+
+/// Copies runs of two or more adjacent values, two at a time; the last two may overlap the others.
+Interval copy_runs(const double* values, const std::uint32_t* rows, std::size_t count,
+                   std::size_t run, double* copy) {
+  Twin least = {1, 1};
+  Twin most = {0, 0};
+  for (std::size_t row = 0; row < count; ++row, copy += run) {
+    const double* from = values + rows[row];
+    const auto take = [&](std::size_t place) {
+      Twin twin;
+      std::memcpy(&twin, from + place, sizeof twin);
+      std::memcpy(copy + place, &twin, sizeof twin);
+      return twin;
+    };
+    Twin low = take(run - 2);
+    Twin high = low;
+    for (std::size_t place = 0; place + 2 < run; place += 2) {
+      const Twin twin = take(place);
+      low = twin < low ? twin : low;
+      high = twin > high ? twin : high;
+    }
+    least = low < least ? low : least;
+    most = high > most ? high : most;
+  }
+  return {std::min(least[0], least[1]), std::max(most[0], most[1])};
+}
+
+}  // namespace
+
+PairValue::PairValue(const Abstraction& abstraction, const Lattice& lattice,
+                     std::vector<std::size_t> order)
+    : abstraction_(abstraction),
+      transitions_(*abstraction.transitions),
+      lattice_(lattice),
+      order_(std::move(order)),
+      kernels_(best_kernels()),
+      entries_(transitions_.moves().size()) {
+  for (const Transitions::Moves& table : transitions_.moves()) {
+    error_ += program_error(static_cast<double>(table.marginals->largest_width()),
+                            table.marginals->largest_total_gap());
+  }
+  error_ += program_error(static_cast<double>(components()), static_cast<double>(components()));
+
+  const std::size_t last = lattice_.axes() - 1;
+  shares_fibres_ = last > 0 && order_.back() == last;
+  for (std::size_t table = 0; table < entries_.size(); ++table) {
+    const Transitions::Moves& moves = transitions_.moves()[table];
+    const bool suits = table % lattice_.axes() == last
+                           ? moves.marginals->largest_width() >= least_shared_width
+                           : !moves.index.reads(last);
+    shares_fibres_ = shares_fibres_ && suits;
+  }
+}
+
+void PairValue::move_to(std::size_t cell) {
+  lattice_.locate(cell, coordinates_);
+  move_to(cell, coordinates_);
+}
+
+void PairValue::move_to(std::size_t cell, const Coordinates& coordinates) {
+  cell_ = cell;
+  for (std::size_t axis = 0; axis < lattice_.axes(); ++axis) coordinates_[axis] = coordinates[axis];
+  for (std::size_t table = 0; table < entries_.size(); ++table) {
+    entries_[table] = transitions_.moves()[table].index.of_cell(coordinates_.data());
+  }
+}
+
+const Windows& PairValue::targets(std::size_t component, std::size_t action) {
+  count_ = 1;
+  for (std::size_t axis = 0; axis < lattice_.axes(); ++axis) {
+    const std::size_t index = component * lattice_.axes() + axis;
+    const Transitions::Moves& table = transitions_.moves()[index];
+    const Move move = table.moves[entries_[index] + table.index.of_action(action)];
+    patterns_[axis] = &table.marginals->pattern(move);
+    box_[axis] = {move.first(), move.first() + patterns_[axis]->width};
+    count_ *= patterns_[axis]->width;
+  }
+  return box_;
+}
+
+bool PairValue::sees(const Front& front, std::size_t action) {
+  work_ += std::size_t{4} << std::min<std::size_t>(lattice_.axes(), 12);
+  for (std::size_t component = 0; component < components(); ++component) {
+    if (front.meets(targets(component, action).data())) return true;
+  }
+  return false;
+}
+
+PairValue::Target PairValue::likeliest_target(std::size_t action) {
+  work_ += 10;
+  std::size_t cell = 0;
+  float chance = 1;
+  for (std::size_t axis = 0; axis < lattice_.axes(); ++axis) {
+    const Transitions::Moves& table = transitions_.moves()[axis];
+    const Move move = table.moves[entries_[axis] + table.index.of_action(action)];
+    const SharedMarginals::Pattern& pattern = table.marginals->pattern(move);
+    const std::uint32_t place = move.first() + pattern.peak;
+    cell += std::size_t{place < lattice_.size(axis) ? place : place - lattice_.size(axis)} *
+            lattice_.stride(axis);
+    chance *= pattern.peak_chance;
+  }
+  return {cell, chance};
+}
+
+bool PairValue::is_blocked(std::size_t component, std::size_t action) const {
+  return std::ranges::any_of(transitions_.blocks()[component], [&](const auto& table) {
+    return table.flags[table.index.of_cell(coordinates_.data()) + table.index.of_action(action)];
+  });
+}
+
+const double* PairValue::nominal(std::size_t component, std::size_t axis) const {
+  return marginals(component, axis).nominal(*patterns_[axis]);
+}
+
+double PairValue::greatest_chance(std::size_t component, std::size_t axis,
+                                  std::size_t target) const {
+  const SharedMarginals& of_axis = marginals(component, axis);
+  double chance = 0;
+  for (std::size_t piece = 0; piece < of_axis.pieces(); ++piece) {
+    const Row row = of_axis.row(*patterns_[axis], piece);
+    chance = std::max(chance, row.lower()[target] + row.gap()[target]);
+  }
+  return chance;
+}
+
+Interval PairValue::gather(const double* values) {
+  if (rows_.size() < count_) {
+    rows_.resize(count_);
+    for (std::vector<double>& buffer : buffers_) buffer.resize(count_ + TensorMemory::slack);
+  }
+  const std::size_t inner = order_.back();
+  const Window run = box_[inner];
+  const bool has_runs =
+      lattice_.stride(inner) == 1 && run.end <= lattice_.size(inner) && run.width() > 1;
+  std::uint32_t* rows = rows_.data();
+  rows[0] = has_runs ? run.first : 0;
+  std::size_t count = 1;
+  for (std::size_t depth = order_.size() - (has_runs ? 1 : 0); depth-- > 0;) {
+    const std::size_t axis = order_[depth];
+    const std::uint32_t size = lattice_.size(axis);
+    const std::uint32_t stride = lattice_.stride(axis);
+    const Window window = box_[axis];
+    for (std::uint32_t place = window.end; place-- > window.first;) {
+      const std::uint32_t offset = (place < size ? place : place - size) * stride;
+      std::uint32_t* next = rows + (place - window.first) * count;
+      for (std::size_t old = 0; old < count; ++old) next[old] = rows[old] + offset;
+    }
+    count *= window.width();
+  }
+  double* copy = buffers_[0].data();
+  if (has_runs) return copy_runs(values, rows, count, run.width(), copy);
+  for (std::size_t place = 0; place < count; ++place) copy[place] = values[rows[place]];
+  if (count == 1) return {copy[0], copy[0]};
+  const std::uint32_t start = 0;
+  return copy_runs(copy, &start, 1, count, buffers_[1].data());
+}
+
+double PairValue::flat_value(Measure measure, std::size_t component, double value) const {
+  for (const std::size_t axis : order_) {
+    const SharedMarginals& of_axis = marginals(component, axis);
+    double least = 1;
+    for (std::size_t piece = 0; piece < of_axis.pieces(); ++piece) {
+      const Row row = of_axis.row(*patterns_[axis], piece);
+      const Program program(row, measure);
+      const double kept = 1 - row.tail() - row.free_mass() + program.budget;
+      least = std::min(least, program.base + kept * value);
+    }
+    value = least;
+  }
+  return value;
+}
+
+const double* PairValue::reduce_to_fibre(Measure measure, std::size_t component) {
+  double* from = buffers_[0].data();
+  double* onto = buffers_[1].data();
+  std::size_t count = count_;
+  for (const std::size_t axis : std::span(order_).first(order_.size() - 1)) {
+    const SharedMarginals& of_axis = marginals(component, axis);
+    const SharedMarginals::Pattern& pattern = *patterns_[axis];
+    count /= pattern.width;
+    const Fibres fibres{from, count, 1, 0, count};
+    if (measure == Measure::nominal) {
+      kernels_.mean_of_fibres(of_axis.nominal(pattern), pattern.width, fibres, onto);
+    } else {
+      kernels_.least_of_fibres({of_axis.row(pattern, 0), measure}, fibres, onto);
+      for (std::size_t piece = 1; piece < of_axis.pieces(); ++piece) {
+        double* other = buffers_[2].data();
+        kernels_.least_of_fibres({of_axis.row(pattern, piece), measure}, fibres, other);
+        for (std::size_t place = 0; place < count; ++place) {
+          onto[place] = std::min(onto[place], other[place]);
+        }
+      }
+    }
+    std::swap(from, onto);
+  }
+  work_ += (50 + count_) * marginals(component, 0).pieces();
+  return from;
+}
+
+double PairValue::reduce_fibre(Measure measure, std::size_t component, const double* fibre) {
+  const SharedMarginals& of_axis = marginals(component, order_.back());
+  const SharedMarginals::Pattern& pattern = *patterns_[order_.back()];
+  if (measure == Measure::nominal) {
+    return kernels_.mean_of_fibre(of_axis.nominal(pattern), pattern.width, fibre);
+  }
+  double least = 1;
+  for (std::size_t piece = 0; piece < of_axis.pieces(); ++piece) {
+    least = std::min(least, kernels_.least_of_fibre({of_axis.row(pattern, piece), measure}, fibre));
+  }
+  return least;
+}
+
+const double* PairValue::shared_fibre(Measure measure, const double* values,
+                                      std::size_t component) {
+  const std::size_t last = order_.back();
+  key_.assign(1, reinterpret_cast<std::uintptr_t>(values));
+  for (std::size_t axis = 0; axis < last; ++axis) {
+    key_.insert(key_.end(), {reinterpret_cast<std::uintptr_t>(patterns_[axis]), box_[axis].first});
+  }
+  const Window window = box_[last];
+  work_ += 60 + 4 * window.width();
+  std::vector<double>& fibre = shared_[key_];
+  if (fibre.empty()) {
+    const std::uint32_t size = lattice_.size(last);
+    count_ = count_ / window.width() * size;
+    box_[last] = {0, size};
+    gather(values);
+    const double* reduced = reduce_to_fibre(measure, component);
+    // Twice, for a window that runs past the seam.
+    fibre.resize(2 * std::size_t{size} + TensorMemory::slack);
+    std::copy_n(reduced, size, std::copy_n(reduced, size, fibre.data()));
+  }
+  return &fibre[window.first];
+}
+
+double PairValue::component_value(const Backup& backup, const double* values, std::size_t component,
+                                  std::size_t action) {
+  // A path that may be blocked may also be free, so it counts only against success.
+  const bool blocked = backup.measure != Measure::least_failure && is_blocked(component, action);
+  if (blocked && backup.measure == Measure::least_success) return 0;
+  targets(component, action);
+  const Measure measure = backup.measure;
+  const double share = blocked ? blocked_share : 1;
+  if (shares_fibres_ && !backup.is_qualitative) {
+    return share * reduce_fibre(measure, component, shared_fibre(measure, values, component));
+  }
+  const Interval range = gather(values);
+  work_ += 50 + count_;
+  if (backup.is_qualitative) {
+    const bool may_leave = std::any_of(patterns_.data(), patterns_.data() + lattice_.axes(),
+                                       [](const auto* pattern) { return pattern->may_leave; });
+    return range.lower == 1 && !may_leave ? 1 : 0;
+  }
+  if (measure == Measure::nominal) {
+    if (range.upper == 0) return 0;
+  } else if (range.width() <= backup.flat) {
+    return flat_value(measure, component, range.lower);
+  }
+  return share * reduce_fibre(measure, component, reduce_to_fibre(measure, component));
+}
+
+double PairValue::value(const Backup& backup, const double* values, std::size_t action) {
+  const double error = backup.is_qualitative || backup.measure == Measure::nominal ? 0 : error_;
+  if (components() == 1) {
+    return backup.discount * std::max(0.0, component_value(backup, values, 0, action) - error);
+  }
+
+  const std::span<const Interval> weights =
+      abstraction_.weights.at(abstraction_.space, action * lattice_.cells() + cell_);
+  parts_.clear();
+  double sum = 0;
+  double free_weight = 1;
+  for (std::size_t component = 0; component < weights.size(); ++component) {
+    if (weights[component].upper == 0) continue;
+    parts_.emplace_back(component_value(backup, values, component, action), component);
+    sum += weights[component].lower * parts_.back().first;
+    free_weight -= weights[component].lower;
+  }
+  std::ranges::sort(parts_);
+  if (backup.is_qualitative) return parts_.empty() ? 0 : parts_.front().first;
+  for (const auto& part : parts_) {
+    const double more = std::min(std::max(free_weight, 0.0), weights[part.second].width());
+    sum += more * part.first;
+    free_weight -= more;
+  }
+  return backup.discount * std::max(0.0, sum - error);
+}
+
+}  // namespace surefoot

@@ -1,1 +1,0 @@
-surefoot_add_tests(closed_loop unit surefoot_closed_loop surefoot_formats)

@@ -1,0 +1,1 @@
+surefoot_add_tests(guarantee unit surefoot_formats)
