@@ -3,7 +3,7 @@
 #include <array>
 #include <cmath>
 
-#include "synth/abstraction/normal_cdf.h"
+#include "synth/model/noise_laws.h"
 
 namespace surefoot {
 namespace {
@@ -12,20 +12,6 @@ namespace {
 constexpr double probability_error = 4 * NormalCdf::error;
 /// Spreads are widened to 0 or to this, so that their reciprocals are finite.
 constexpr double least_spread = 1e-150;
-
-struct GaussianShape {
-  const NormalCdf& cdf = NormalCdf::instance();
-
-  /// The deviation that makes a target from `near` to `far` away from the mean most likely.
-  static double best_spread(double near, double far) {
-    return std::sqrt((far - near) * (far + near) / (2 * std::log1p((far - near) / near)));
-  }
-};
-
-struct UniformShape {
-  static double cdf(double z) { return 0.5 + 0.5 * std::clamp(z, -1.0, 1.0); }
-  static double best_spread(double /*near*/, double far) { return far; }
-};
 
 /// As a function of the mean, and of the spread, a target's probability rises and then falls. So
 /// its least value is at a corner of the law, and its greatest there or at a peak.
@@ -167,7 +153,7 @@ void total_up(MutableRow row) {
 }
 
 Window window_of(const Axis& axis, const Law& law, Noise noise) {
-  const double reach = law.spread.upper * (noise == Noise::gaussian ? tail_deviations : 1);
+  const double reach = law.spread.upper * (is_bounded(noise) ? 1 : tail_deviations);
   // Step outward, since noise too small to change a sum still carries mass across an edge.
   const double step = reach > 0 ? 0x1p-51 : 0;
   const double low = law.mean.lower - reach - step * std::abs(law.mean.lower);
@@ -176,22 +162,19 @@ Window window_of(const Axis& axis, const Law& law, Noise noise) {
 }
 
 void bound_marginal(const Axis& axis, const Law& law, Noise noise, Window window, MutableRow row) {
-  if (noise == Noise::gaussian) return fill_row<GaussianShape>(axis, law, window, row);
-  fill_row<UniformShape>(axis, law, window, row);
+  with_law(noise, [&]<class Shape>(Shape) { fill_row<Shape>(axis, law, window, row); });
 }
 
 Interval bound_target(Interval target, Law law, Noise noise) {
   law = with_usable_spread(law);
-  return noise == Noise::gaussian ? target_bounds<GaussianShape>(target, law)
-                                  : target_bounds<UniformShape>(target, law);
+  return with_law(noise, [&]<class Shape>(Shape) { return target_bounds<Shape>(target, law); });
 }
 
 void estimate_marginal(const Axis& axis, const Law& law, Noise noise, Window window,
                        Interval outside, double* probabilities) {
   // One Gaussian with the variance of the noise plus that of a mean drawn evenly from its range.
   const double spread = law.spread.middle();
-  const double variance = spread * spread / (noise == Noise::gaussian ? 1 : 3) +
-                          law.mean.width() * law.mean.width() / 12;
+  const double variance = variance_of(noise, spread) + law.mean.width() * law.mean.width() / 12;
   const double scale = 1 / std::clamp(std::sqrt(variance), least_spread, 1 / least_spread);
   const double mean = law.mean.middle();
   const NormalCdf& cdf = NormalCdf::instance();

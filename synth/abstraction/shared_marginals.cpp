@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "synth/abstraction/normal_cdf.h"
+#include "synth/model/noise_laws.h"
 #include "synth/support/error.h"
 #include "synth/support/parallel.h"
 
@@ -83,8 +83,7 @@ Move SharedMarginals::add(const Law& given, std::size_t thread) {
   const auto cells = static_cast<double>(axis_.cells());
   const bool is_periodic = axis_.is_periodic();
   const double reach =
-      law.spread.upper * (options_.noise == Noise::gaussian ? options_.deviations : 1) +
-      2 * wobble_;
+      law.spread.upper * (is_bounded(options_.noise) ? 1 : options_.deviations) + 2 * wobble_;
   if (!is_periodic) {
     // From farther out than this, no mass that a double can hold comes back.
     const double margin = 2 * NormalCdf::limit * law.spread.upper + 2;
@@ -176,7 +175,7 @@ void SharedMarginals::estimate(const Key& key, std::size_t width, double* probab
   }
   // One Gaussian with the variance of the noise plus that of a mean drawn evenly from its range.
   const double spread = key.law.spread.middle();
-  const double deviation = std::sqrt(spread * spread / (options_.noise == Noise::gaussian ? 1 : 3) +
+  const double deviation = std::sqrt(variance_of(options_.noise, spread) +
                                      key.law.mean.width() * key.law.mean.width() / 12 + wobble_);
   const auto below = [&](std::int32_t edge) {
     if (edge == key.first && (key.flags & cut_below) == 0) return 0.0;

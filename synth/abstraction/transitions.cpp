@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "synth/abstraction/enclosure.h"
-#include "synth/abstraction/normal_cdf.h"
+#include "synth/math/normal_cdf.h"
 #include "synth/model/flow.h"
 #include "synth/support/parallel.h"
 

@@ -9,6 +9,7 @@
 #include "synth/dynamics/flow_dynamics.h"
 #include "synth/formats/learned_reader.h"
 #include "synth/formats/table_reader.h"
+#include "synth/model/noise_laws.h"
 #include "synth/support/limits.h"
 
 namespace surefoot {
@@ -181,7 +182,10 @@ std::vector<TomlEntry> spread_entries(const TomlEntry& entry, bool is_variance,
 }
 
 Component read_component(const TomlEntry& table, const Problem& problem) {
-  const std::vector<std::string> noises = {"stddev", "variance", "stddev_bounds", "uniform"};
+  const auto key_of = [](Noise kind) { return with_law(kind, [](auto law) { return law.key; }); };
+  std::vector<std::string> noises;
+  std::ranges::transform(noise_kinds, std::back_inserter(noises), key_of);
+  noises.insert(noises.begin() + 1, {"variance", "stddev_bounds"});  // Gaussian too.
   std::vector<std::string> keys;
   for (const MeanKind& kind : mean_kinds())
     keys.insert(keys.end(), kind.keys.begin(), kind.keys.end());
@@ -200,7 +204,9 @@ Component read_component(const TomlEntry& table, const Problem& problem) {
         fmt::format("needs a noise: one of {}; stddev = 0 is none", fmt::join(noises, ", ")));
   }
   const TomlEntry entry = table[*noise];
-  component.noise = *noise == "uniform" ? Noise::uniform : Noise::gaussian;
+  for (const Noise kind : noise_kinds) {
+    if (*noise == key_of(kind)) component.noise = kind;
+  }
   component.spread =
       *noise == "stddev_bounds"
           ? read_table_on_grid(entry, problem, false)

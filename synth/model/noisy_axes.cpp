@@ -4,6 +4,7 @@
 #include <utility>
 
 #include <numeric>
+#include "synth/model/noise_laws.h"
 #include "synth/model/regions/area.h"
 
 namespace surefoot {
@@ -43,7 +44,7 @@ Region undecided_states(const Problem& problem) {
 }
 
 bool may_be_unbounded(const Component& component, const Problem& problem) {
-  if (component.noise != Noise::gaussian) return false;
+  if (is_bounded(component.noise)) return false;
   const Box range = problem.grid.range();
   std::vector<std::size_t> axes(range.size());
   std::iota(axes.begin(), axes.end(), 0);

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "synth/model/mission/mission.h"
+#include "synth/model/noise_laws.h"
 #include "synth/model/regions/area.h"
 #include "synth/support/error.h"
 
@@ -98,7 +99,7 @@ std::uint64_t fingerprint(const Problem& problem) {
   for (const Component& component : problem.dynamics) {
     component.mean.function->add_to(digest);
     component.spread.function->add_to(digest);
-    digest.add_text(component.noise == Noise::gaussian ? "gaussian" : "uniform");
+    digest.add_text(with_law(component.noise, [](auto law) { return law.name; }));
     if (component.weight.function) component.weight.function->add_to(digest);
   }
 

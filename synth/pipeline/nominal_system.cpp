@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "synth/model/flow.h"
+#include "synth/model/noise_laws.h"
 #include "synth/model/regions/area.h"
 
 namespace surefoot {
@@ -123,7 +124,7 @@ bool NominalSystem::step_safely(std::span<const double> state, std::size_t actio
 std::vector<double> NominalSystem::deviations(std::span<const double> state) const {
   std::vector<double> spreads(state.size());
   component_->spread.function->evaluate(point(state, 0), spreads);
-  const double scale = component_->noise == Noise::gaussian ? 1 : 1 / std::sqrt(3.0);
+  const double scale = std::sqrt(variance_of(component_->noise, 1));
   for (double& spread : spreads) spread = std::isfinite(spread) ? std::abs(spread) * scale : 0;
   return spreads;
 }

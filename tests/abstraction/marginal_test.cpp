@@ -6,7 +6,7 @@
 #include <random>
 #include <vector>
 
-#include "synth/abstraction/normal_cdf.h"
+#include "synth/math/normal_cdf.h"
 #include "tests/reference/plain_marginal.h"
 
 namespace surefoot {

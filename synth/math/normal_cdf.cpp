@@ -1,4 +1,4 @@
-#include "synth/abstraction/normal_cdf.h"
+#include "synth/math/normal_cdf.h"
 
 #include <boost/math/distributions/normal.hpp>
 
