@@ -73,8 +73,9 @@ double probability(Interval target, bool closed, double mean, double spread, Noi
   return below(target.upper) - below(target.lower);
 }
 
-Marginal marginal(const Axis& axis, Interval mean, Interval whole, Interval spread, Noise noise) {
-  const double reach = spread.upper * (noise == Noise::gaussian ? 6 : 1);
+Marginal marginal(const Axis& axis, Interval mean, Interval whole, Interval spread, Noise noise,
+                  double deviations) {
+  const double reach = spread.upper * (noise == Noise::gaussian ? deviations : 1);
   if (axis.is_periodic()) {
     return wrapped_marginal(axis, mean, {whole.lower - reach, whole.upper + reach}, spread, noise);
   }

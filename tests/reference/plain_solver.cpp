@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "synth/model/regions/labels.h"
+#include "tests/reference/plain_paths.h"
 
 namespace surefoot::reference {
 namespace {
@@ -35,14 +36,18 @@ void add_off_window(std::vector<Outcome>& outcomes, Interval outside, double tai
   outcomes.push_back({side == Side::lower ? 0.0 : 1.0, {0, tail}});
 }
 
+Interval widened(Interval range, double margin) {
+  return {range.lower - margin, range.upper + margin};
+}
+
 Verdict verdict_of(Label label, Side side) {
   return side == Side::lower ? label.pessimistic : label.optimistic;
 }
 
 }  // namespace
 
-PlainSolver::PlainSolver(const Problem& problem)
-    : problem_(problem), grid_(problem.grid.refined(refine_factors(problem))) {
+PlainSolver::PlainSolver(const Problem& problem, Fidelity fidelity)
+    : problem_(problem), fidelity_(fidelity), grid_(problem.grid.refined(refine_factors(problem))) {
   std::size_t stride = grid_.cells();
   for (const Axis& axis : grid_.axes()) strides_.push_back(stride /= axis.cells());
   const auto& names = problem.settings.order;
@@ -60,12 +65,12 @@ std::vector<Transition> PlainSolver::transitions(std::size_t first, std::size_t 
   for (std::size_t cell = first; cell < first + count; ++cell) {
     for (const Interval& side : grid_.box(cell)) boxes.push_back(side);
   }
+  const BoxBatch batch{count, boxes, action, problem_.inputs.values(action),
+                       problem_.disturbance.range};
   const auto enclose = [&](const Term& term, std::size_t size) {
     std::vector<std::size_t> outputs(size);
     std::iota(outputs.begin(), outputs.end(), 0);
     std::vector<Interval> result(count * size, {1, 1});
-    const BoxBatch batch{count, boxes, action, problem_.inputs.values(action),
-                         problem_.disturbance.range};
     if (term.function) term.function->enclose(batch, outputs, result);
     return result;
   };
@@ -76,18 +81,23 @@ std::vector<Transition> PlainSolver::transitions(std::size_t first, std::size_t 
     const auto means = enclose(component.mean, axes);
     const auto spreads = enclose(component.spread, axes);
     const auto weights = enclose(component.weight, 1);
+    const std::vector<bool> blocked = blocked_paths(problem_, *component.mean.function, batch);
     for (std::size_t cell = 0; cell < count; ++cell) {
       result[cell].weights.push_back({std::max(0.0, weights[cell].lower), weights[cell].upper});
+      result[cell].blocked.push_back(blocked[cell]);
       for (std::size_t axis = 0; axis < axes; ++axis) {
-        const Interval mean = means[cell * axes + axis];
-        const Interval spread = spreads[cell * axes + axis];
+        const Interval mean = widened(means[cell * axes + axis],
+                                      fidelity_.mean_margin * grid_.axis(axis).cell(0).width());
+        const Interval spread =
+            widened(spreads[cell * axes + axis],
+                    fidelity_.spread_margin * spreads[cell * axes + axis].upper);
         for (std::size_t piece = 0; piece < problem_.settings.split; ++piece) {
           const auto cut = [&](std::size_t index) {
             return std::lerp(mean.lower, mean.upper, static_cast<double>(index) / pieces);
           };
-          result[cell].marginals.push_back(
-              marginal(grid_.axis(axis), {cut(piece), cut(piece + 1)}, mean,
-                       {std::max(0.0, spread.lower), spread.upper}, component.noise));
+          result[cell].marginals.push_back(marginal(
+              grid_.axis(axis), {cut(piece), cut(piece + 1)}, mean,
+              {std::max(0.0, spread.lower), spread.upper}, component.noise, fidelity_.deviations));
         }
       }
     }
@@ -176,7 +186,9 @@ double PlainSolver::expectation(const Transition& transition, std::span<const do
   components.clear();
   const Marginal* marginals = transition.marginals.data();
   for (const Interval& weight : transition.weights) {
-    components.push_back({recurse(marginals, order_.size(), 0, values, side), weight});
+    // A path that may be blocked may also be free.
+    const bool fails = side == Side::lower && transition.blocked[components.size()];
+    components.push_back({fails ? 0 : recurse(marginals, order_.size(), 0, values, side), weight});
     marginals += order_.size() * problem_.settings.split;
   }
   return extreme(components, side);
@@ -193,7 +205,7 @@ std::vector<std::vector<std::size_t>> PlainSolver::blocks() const {
   return result;
 }
 
-Bounds PlainSolver::solve(const PolicyFunction& policy) const {
+Bounds PlainSolver::solve() const {
   const std::vector<Label> labels = Judge(problem_, grid_).labels();
   const auto members = blocks();
   const bool maximize = problem_.spec.objective == Objective::maximize;
@@ -231,11 +243,9 @@ Bounds PlainSolver::solve(const PolicyFunction& policy) const {
 #pragma omp parallel for schedule(dynamic, 16)
     for (std::size_t block = 0; block < members.size(); ++block) {
       thread_local std::vector<double> results;
-      const std::size_t first = policy ? policy(remaining, block) : 0;
-      const std::size_t end = policy ? first + 1 : problem_.inputs.actions();
-      std::size_t chosen = first;
+      std::size_t chosen = 0;
       double best = -HUGE_VAL;
-      for (std::size_t action = first; action < end; ++action) {
+      for (std::size_t action = 0; action < problem_.inputs.actions(); ++action) {
         const double score = step(block, action, goal, results) * (maximize ? 1 : -1);
         if (score <= best) continue;
         best = score;

@@ -7,7 +7,7 @@
 #include "synth/formats/problem_file.h"
 #include "synth/solver/initial.h"
 #include "synth/solver/solver.h"
-#include "tests/reference/plain_solver.h"
+#include "tests/reference/plain_policy.h"
 
 namespace surefoot {
 
@@ -34,6 +34,19 @@ inline double excess(const std::vector<double>& a, const std::vector<double>& b)
 
 inline double distance(const std::vector<double>& a, const std::vector<double>& b) {
   return std::max(excess(a, b), excess(b, a));
+}
+
+/// What the plain solver's own arithmetic may be off by, over all its steps.
+inline constexpr double rounding_error = 1e-13;
+
+/// The most by which a certified bound claims more than the plain one.
+inline double overreach(const Solution& fast, const reference::Bounds& plain) {
+  return std::max(excess(fast.lower, plain.lower), excess(plain.upper, fast.upper));
+}
+
+/// The most by which it claims less.
+inline double shortfall(const Solution& fast, const reference::Bounds& plain) {
+  return std::max(excess(plain.lower, fast.lower), excess(fast.upper, plain.upper));
 }
 
 inline reference::PolicyFunction as_function(const Schedule& policy) {

@@ -21,12 +21,11 @@ Problem for_frontier(Problem problem) {
 /// How far the bounds are from those that the plain solver gives the same policy: inside, at most,
 /// and outside.
 Interval departure(const Problem& problem) {
-  reference::PlainSolver plain(problem);
+  reference::PlainSolver plain(problem, reference::exact);
   plain.abstract();
   const Solution fast = solved(problem);
-  const reference::Bounds followed = plain.solve(as_function(fast.policy));
-  return {std::max(excess(fast.lower, followed.lower), excess(followed.upper, fast.upper)),
-          std::max(excess(followed.lower, fast.lower), excess(fast.upper, followed.upper))};
+  const reference::Bounds followed = reference::follow(plain, as_function(fast.policy));
+  return {overreach(fast, followed), shortfall(fast, followed)};
 }
 
 Problem carousel(double deviation, int cells) {
@@ -48,7 +47,7 @@ TEST_CASE("the frontier engine finds the plain solver's optimum") {
     INFO("seed ", seed, "\n", reference::random_problem_text(seed));
     const Problem problem = for_frontier(reference::random_problem(seed));
     const Interval off = departure(problem);
-    CHECK(off.lower < 2e-8);
+    CHECK(off.lower <= rounding_error);
     CHECK(off.upper < 1e-5);
     const Solution fast = solved(problem);
     const Solution dense = solved(reference::random_problem(seed));
@@ -66,7 +65,7 @@ TEST_CASE("whatever the frontier engine skips is charged to the safe side of bot
     problem.settings.require = 0.5;
     problem.spec.horizon = 50;
     if (problem.grid.cells() < 30) problem.settings.refine = {2};
-    CHECK(departure(problem).lower < 1e-6);
+    CHECK(departure(problem).lower <= rounding_error);
   }
 }
 
@@ -75,7 +74,7 @@ TEST_CASE("joined ends agree with the plain solver, also for windows wider than 
     for (const int cells : {5, 24}) {
       CAPTURE(deviation);
       const Interval off = departure(carousel(deviation, cells));
-      CHECK(off.lower < 2e-8);
+      CHECK(off.lower <= rounding_error);
       CHECK(off.upper < 1e-5);
     }
   }

@@ -30,7 +30,7 @@ void check_on_every_instruction_set(const Problem& problem) {
     const Solution fast = solve(abstraction, solver_options(problem));
     hwy::SetSupportedTargetsForTest(0);
     if (!previous || previous->policy.packed() != fast.policy.packed()) {
-      followed = plain.solve(as_function(fast.policy));
+      followed = reference::follow(plain, as_function(fast.policy));
     }
     CHECK(distance(fast.lower, followed.lower) < agreement);
     CHECK(distance(fast.upper, followed.upper) < agreement);
