@@ -1,2 +1,2 @@
 surefoot_add_tests(soundness tool surefoot_test_tool surefoot::synth)
-target_sources(soundness_test PRIVATE random_task.cpp)
+target_sources(soundness_test PRIVATE random_task.cpp tight_tasks.cpp)
