@@ -52,13 +52,26 @@ TEST_CASE_FIXTURE(Elsewhere,
 
   CHECK_FALSE(has("prefix/include/surefoot-synth/synth/pipeline/context.h"));
 
-  for (const std::string project : {"library", "released"}) {
+  for (const std::string project : {"library", "released", "released_2"}) {
     copy_in("tests/install/" + project, project);
     build(project, project + "/built",
           {"-DCMAKE_PREFIX_PATH=" + path("prefix"), "-DCMAKE_CXX_COMPILER=" SUREFOOT_CXX});
+  }
+  for (const std::string project : {"library", "released"}) {
     // From [-0.5, -0.25) the input 0.5 puts the mean in [0, 0.25]. At worst the next state stays in
     // [-1, 1] with Phi(1.5) - Phi(-2.5) = 0.92698.
     CHECK(must_run({path(project + "/built/walker")}).out == "input 0.5, success at least 0.92\n");
+  }
+  // That program's comments derive these figures.
+  for (const std::string program : {"walker", "walker_by_layers"}) {
+    CHECK(must_run({path("released_2/built/" + program)}).out ==
+          "from cell 2: 0.93\n"
+          "idle: 0.84\n"
+          "fits 1, certified 1, recomputed 1: 0.93\n"
+          "500 runs, consistent 1\n"
+          "page 1, xml 1\n"
+          "ok: 2 2 2 -2 -2 -2 reached: 1.00\n"
+          "refused\n");
   }
 }
 

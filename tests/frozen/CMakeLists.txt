@@ -1,0 +1,1 @@
+surefoot_add_tests(frozen tool surefoot_test_tool)
