@@ -3,6 +3,11 @@ find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(fmt REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 
+# By default GCC collects its own garbage from 128 MB on. `run` allows each job 1.5 GiB.
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  add_compile_options($<$<CONFIG:Release>:--param=ggc-min-heapsize=800000>)
+endif()
+
 add_library(surefoot_synth INTERFACE)
 add_library(surefoot::synth ALIAS surefoot_synth)
 
@@ -25,8 +30,25 @@ function(surefoot_add_layer layer)
 endfunction()
 
 # Lowers a release build's optimization where more would only make the user wait for the compiler.
+# Go no lower than 1 for a whole layer: of an inline function the linker keeps the first copy, so the
+# layers below would call this one's.
 function(surefoot_optimize target level)
   target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O${level}>)
+endfunction()
+
+# Names the files of the calling layer that take no time worth measuring in any run. A release's
+# unity build compiles them together, apart from the others and hardly optimized.
+function(surefoot_cold_sources layer)
+  if(NOT SUREFOOT_UNITY OR NOT CMAKE_BUILD_TYPE STREQUAL Release)
+    return()
+  endif()
+  list(TRANSFORM ARGN REPLACE "(.+)" "#include \"synth/${layer}/\\1\"\n" OUTPUT_VARIABLE includes)
+  list(JOIN includes "" includes)
+  set(cold ${CMAKE_CURRENT_BINARY_DIR}/cold.cpp)
+  file(CONFIGURE OUTPUT ${cold} CONTENT "${includes}")
+  target_sources(surefoot_${layer} PRIVATE ${cold})
+  set_source_files_properties(${cold} PROPERTIES COMPILE_OPTIONS -Og)
+  set_source_files_properties(${ARGN} PROPERTIES HEADER_FILE_ONLY ON)
 endfunction()
 
 # GCC packs an interval's two ends into a vector through memory, which stalls at every operation.

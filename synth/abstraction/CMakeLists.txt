@@ -1,2 +1,2 @@
 surefoot_add_layer(abstraction dynamics)
-target_link_libraries(surefoot_abstraction PRIVATE Boost::headers OpenMP::OpenMP_CXX)
+target_link_libraries(surefoot_abstraction PRIVATE OpenMP::OpenMP_CXX)

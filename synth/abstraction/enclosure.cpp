@@ -1,6 +1,6 @@
 #include "synth/abstraction/enclosure.h"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
@@ -13,6 +13,7 @@
 #include "synth/dynamics/expression_dynamics.h"
 #include "synth/math/interval_arithmetic.h"
 #include "synth/support/error.h"
+#include "synth/support/joined.h"
 #include "synth/support/parallel.h"
 
 namespace surefoot {
@@ -192,8 +193,8 @@ std::string Encloser::describe(const Variables& variables, std::size_t entry) co
     }
   }
   return fmt::format("on {} cell{}{}{}{}", sides.empty() ? "every" : "the",
-                     sides.empty() ? "" : " ", fmt::join(sides, ", "),
-                     inputs.empty() ? "" : " with ", fmt::join(inputs, ", "));
+                     sides.empty() ? "" : " ", joined(sides, ", "), inputs.empty() ? "" : " with ",
+                     joined(inputs, ", "));
 }
 
 std::string Encloser::origin(const Term& term, Role role, std::size_t output) const {

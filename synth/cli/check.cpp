@@ -1,6 +1,6 @@
 #include "synth/pipeline/check.h"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <nlohmann/json.hpp>
 
@@ -9,6 +9,8 @@
 #include "synth/cli/progress_line.h"
 #include "synth/model/mission/mission.h"
 #include "synth/pipeline/synthesis_text.h"
+#include "synth/report/result_json.h"
+#include "synth/support/joined.h"
 #include "synth/support/memory_limit.h"
 #include "synth/support/quantities.h"
 
@@ -56,7 +58,7 @@ std::string checkup_text(const Problem& problem, const Checkup& checkup) {
     text += "For an estimate of the time and the memory, give --cells.\n";
   }
   if (!problem.settings.order.empty()) {
-    text += fmt::format("Order of the axes: {}\n", fmt::join(checkup.order, ","));
+    text += fmt::format("Order of the axes: {}\n", joined(checkup.order, ","));
   }
   return checkup.advice ? text + with_flags(*checkup.advice) + '\n' : text;
 }

@@ -1,6 +1,6 @@
 #include "synth/cli/command.h"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <CLI/CLI.hpp>
 #include <algorithm>

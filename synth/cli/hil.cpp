@@ -1,6 +1,6 @@
 #include "synth/hil/hil.h"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <nlohmann/json.hpp>
 
@@ -10,6 +10,7 @@
 #include "synth/cli/progress_line.h"
 #include "synth/formats/csv.h"
 #include "synth/support/error.h"
+#include "synth/support/joined.h"
 
 namespace surefoot::cli {
 namespace {
@@ -123,7 +124,7 @@ Status run_hil(Arguments& arguments) {
     write_atomically(*board.junit, junit_xml("surefoot.hil." + loop.problem().name, checks, text,
                                              duration.count()));
   }
-  flags.report().write(loop, fmt::format("{}{}", text, fmt::join(failures, "\n")));
+  flags.report().write(loop, fmt::format("{}{}", text, joined(failures, "\n")));
   arguments.json() ? print_json(hil_json(loop, result, options, failures)) : print(text);
   for (const std::string& failure : failures) print_error(failure);
   return failures.empty() ? Status::done : Status::check_failed;

@@ -1,9 +1,10 @@
 #include "synth/cli/hil_output.h"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <nlohmann/json.hpp>
 
+#include "synth/report/result_json.h"
 #include "synth/simulation/tally_text.h"
 #include "synth/support/quantities.h"
 

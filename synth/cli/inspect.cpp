@@ -6,6 +6,7 @@
 #include "synth/cli/output.h"
 #include "synth/encoding/description.h"
 #include "synth/formats/file.h"
+#include "synth/report/result_json.h"
 
 namespace surefoot::cli {
 namespace {

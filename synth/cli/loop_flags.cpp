@@ -1,6 +1,6 @@
 #include "synth/cli/loop_flags.h"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include "synth/cli/output.h"
 #include "synth/formats/file.h"

@@ -1,4 +1,4 @@
-#include <fmt/format.h>
+#include <fmt/core.h>
 #include <surefoot/policy.h>
 
 #include <cstdio>

@@ -3,8 +3,6 @@
 #include <nlohmann/json_fwd.hpp>
 #include <string_view>
 
-#include "synth/pipeline/results.h"
-
 namespace surefoot::cli {
 
 /// Keeps its keys in the order of insertion. Include <nlohmann/json.hpp> to build one.

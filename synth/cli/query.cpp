@@ -1,4 +1,4 @@
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
@@ -11,6 +11,7 @@
 #include "synth/formats/csv.h"
 #include "synth/math/floats.h"
 #include "synth/support/error.h"
+#include "synth/support/joined.h"
 
 namespace surefoot::cli {
 namespace {
@@ -84,13 +85,13 @@ std::string answer_in_words(const Blob& blob, const QueryAnswer& answer) {
   if (bounds.empty()) bounds.emplace_back("not stored in this policy");
   return fmt::format("{}: {}\nChance of success for a run that starts here at step 0: {}\n",
                      to_string(answer.decision.outcome), outcome_in_words(blob, answer.decision),
-                     fmt::join(bounds, ", "));
+                     joined(bounds, ", "));
 }
 
 std::string answer_as_row(const Blob& blob, const QueryAnswer& answer, QueryMoment moment) {
-  const auto or_empty = [](const auto& value) { return value ? fmt::to_string(*value) : ""; };
+  const auto or_empty = [](const auto& value) { return value ? fmt::format("{}", *value) : ""; };
   const Decision& decision = answer.decision;
-  std::string row = fmt::format("{},{},", fmt::join(answer.state, ","), moment.step);
+  std::string row = fmt::format("{},{},", joined(answer.state, ","), moment.step);
   if (blob.is_mission()) row += fmt::format("{},", moment.mode);
   row += fmt::format("{},", to_string(decision.outcome));
   if (blob.is_mission()) row += decision.action ? fmt::format("{},", decision.mode) : ",";
@@ -165,7 +166,7 @@ Status run_query(Arguments& arguments) {
 
   if (state->size() != names.size()) {
     throw InputError(fmt::format("--state needs one number for each state of {} ({}), but has {}",
-                                 file, fmt::join(names, ", "), state->size()));
+                                 file, joined(names, ", "), state->size()));
   }
   const QueryAnswer answer = query_state(blob, *state, moment);
   if (arguments.json()) {

@@ -4,6 +4,7 @@
 #include "synth/cli/loop_flags.h"
 #include "synth/cli/output.h"
 #include "synth/cli/progress_line.h"
+#include "synth/report/result_json.h"
 #include "synth/simulation/tally_text.h"
 
 namespace surefoot::cli {

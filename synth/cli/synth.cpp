@@ -12,6 +12,7 @@
 #include "synth/cli/report_flag.h"
 #include "synth/formats/output_files.h"
 #include "synth/pipeline/results.h"
+#include "synth/report/result_json.h"
 #include "synth/support/memory_limit.h"
 #include "synth/support/quantities.h"
 #include "synth/surefoot.h"

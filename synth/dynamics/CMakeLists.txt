@@ -1,6 +1,7 @@
 surefoot_add_layer(dynamics model)
 target_link_libraries(surefoot_dynamics PRIVATE Boost::headers Eigen3::Eigen OpenMP::OpenMP_CXX)
 surefoot_keep_intervals_scalar(dynamics)
+surefoot_cold_sources(dynamics learned/kernel_fit.cpp)
 # The callers are threaded already, and results must not depend on the number of threads.
 target_compile_definitions(surefoot_dynamics PRIVATE EIGEN_DONT_PARALLELIZE)
 

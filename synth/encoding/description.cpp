@@ -1,8 +1,9 @@
 #include "synth/encoding/description.h"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include "synth/encoding/rounding.h"
+#include "synth/support/joined.h"
 
 namespace surefoot {
 namespace {
@@ -32,7 +33,7 @@ std::string states_in_words(const Grid& grid) {
     axes.push_back(fmt::format("{} in [{}, {}]{}", axis.name(), axis.range().lower,
                                axis.range().upper, axis.is_periodic() ? " (periodic)" : ""));
   }
-  return fmt::format("{}", fmt::join(axes, ", "));
+  return joined(axes, ", ");
 }
 
 std::string initial_in_words(const Grid& grid, const InitialBounds& initial) {
@@ -42,7 +43,7 @@ std::string initial_in_words(const Grid& grid, const InitialBounds& initial) {
         fmt::format("{} in [{}, {}]", grid.axis(sides.size()).name(), side.lower, side.upper));
   }
   return fmt::format("at least {} and at most {}, for {}", decimal_down(initial.bounds.lower),
-                     decimal_up(initial.bounds.upper), fmt::join(sides, ", "));
+                     decimal_up(initial.bounds.upper), joined(sides, ", "));
 }
 
 std::string certificate_in_words(const Summary& summary) {
@@ -58,8 +59,8 @@ std::string analysis_in_words(const Blob& blob) {
   std::vector<std::string> order;
   for (const std::size_t axis : analysis.order) order.push_back(blob.grid().axis(axis).name());
   return fmt::format("method {}, order {}, refine {}, split {}{}",
-                     analysis.method == Method::imdp ? "imdp" : "odimdp", fmt::join(order, ","),
-                     fmt::join(analysis.refine, ","), analysis.split,
+                     analysis.method == Method::imdp ? "imdp" : "odimdp", joined(order, ","),
+                     joined(analysis.refine, ","), analysis.split,
                      analysis.engine == Engine::frontier ? ", engine frontier" : "");
 }
 
@@ -86,13 +87,13 @@ std::vector<Fact> describe(const Blob& blob) {
   }
   if (blob.is_mission()) facts.push_back({"Modes", std::to_string(blob.modes())});
   if (!blob.sensor_error().empty()) {
-    facts.push_back({"Sensor error", fmt::format("{}", fmt::join(blob.sensor_error(), ", "))});
+    facts.push_back({"Sensor error", joined(blob.sensor_error(), ", ")});
   }
   const std::vector<Fact> rest = {
       {"States", states_in_words(blob.grid())},
-      {"Cells", fmt::format("{} ({})", blob.grid().cells(), fmt::join(blob.grid().shape(), " x "))},
+      {"Cells", fmt::format("{} ({})", blob.grid().cells(), joined(blob.grid().shape(), " x "))},
       {"Inputs", inputs.dimension() == 0 ? "none"
-                                         : fmt::format("{} ({})", fmt::join(inputs.names(), ", "),
+                                         : fmt::format("{} ({})", joined(inputs.names(), ", "),
                                                        count_of(inputs.actions(), "action"))},
       {"Analysis", analysis_in_words(blob)},
       {"Bounds per cell", stored_bounds_in_words(blob)},

@@ -1,18 +1,19 @@
 #include "synth/fitting/certificate.h"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 
 #include "synth/encoding/cell_bounds.h"
 #include "synth/solver/solver.h"
 #include "synth/support/error.h"
+#include "synth/support/joined.h"
 
 namespace surefoot {
 namespace {
 
 std::string listed(const std::vector<std::string>& names) {
-  return names.empty() ? "none" : fmt::format("({})", fmt::join(names, ", "));
+  return names.empty() ? "none" : fmt::format("({})", joined(names, ", "));
 }
 
 std::vector<std::string> axis_names(const Grid& grid) {
@@ -39,7 +40,7 @@ void require_fit(const Problem& problem, const Blob& blob) {
   const auto input_text = [](const Inputs& inputs, std::size_t action) {
     std::vector<float> values;
     for (const double value : inputs.values(action)) values.push_back(static_cast<float>(value));
-    return fmt::format("({})", fmt::join(values, ", "));
+    return fmt::format("({})", joined(values, ", "));
   };
   require_equal("its states are", listed(axis_names(blob.grid())),
                 listed(axis_names(problem.grid)));

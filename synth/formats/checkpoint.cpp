@@ -1,6 +1,6 @@
 #include "synth/formats/checkpoint.h"
 
-#include <fmt/ranges.h>
+#include <fmt/core.h>
 #include <zlib.h>
 
 #include <array>
@@ -11,6 +11,8 @@
 #include "synth/model/setting_table.h"
 #include "synth/solver/engines.h"
 #include "synth/support/error.h"
+#include "synth/support/joined.h"
+#include "synth/support/overloaded.h"
 
 namespace surefoot {
 namespace {
@@ -108,12 +110,14 @@ std::uint64_t Checkpoint::key_of(const Problem& problem, const SolverOptions& op
   Digest digest;
   digest.add_text(SUREFOOT_VERSION);
   digest.add_integer(fingerprint(problem));
+  const Overloaded as_text{
+      []<class Item>(const std::vector<Item>& list) { return joined(list, ","); },
+      [](const auto& single) { return fmt::format("{}", single); }};
   const Settings settings = settings_in_force(problem, options);
   for (const Setting& setting : setting_table()) {
     if (!setting.changes_sweeps) continue;
     const std::optional<Setting::Value> value = setting.member.get(settings);
-    digest.add_text(
-        value ? std::visit([](const auto& held) { return fmt::format("{}", held); }, *value) : "");
+    digest.add_text(value ? std::visit(as_text, *value) : "");
   }
   // The frontier engine sweeps only as finely as the requirement needs.
   if (engine_for(problem) == Engine::frontier) {

@@ -1,6 +1,6 @@
 #include "synth/formats/csv.h"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <array>
@@ -11,6 +11,7 @@
 #include "synth/formats/csv_records.h"
 #include "synth/formats/text.h"
 #include "synth/support/error.h"
+#include "synth/support/joined.h"
 #include "synth/support/spelling.h"
 
 namespace surefoot {
@@ -178,12 +179,11 @@ void check_header(const CsvHeader& header, const std::string& file, const CsvReq
     if (!found.empty()) continue;
     if (header.merit().first == 0) {
       throw InputError(
-          fmt::format("{}: no header names the columns {}", file, fmt::join(wanted, ", ")));
+          fmt::format("{}: no header names the columns {}", file, joined(wanted, ", ")));
     }
     refuse_line(file, header.records.line(),
                 fmt::format("the header has no column {}; it needs {}, and has {}", wanted[column],
-                            fmt::join(wanted, ", "),
-                            quoted_text(fmt::format("{}", fmt::join(titles, ", ")))));
+                            joined(wanted, ", "), quoted_text(joined(titles, ", "))));
   }
 }
 

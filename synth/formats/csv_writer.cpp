@@ -1,4 +1,4 @@
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <set>
 
@@ -28,9 +28,9 @@ std::vector<std::string> distinct_columns(std::vector<std::string> names) {
   return names;
 }
 
-void CsvWriter::number(double value) { field(fmt::to_string(value)); }
-void CsvWriter::number(float value) { field(fmt::to_string(value)); }
-void CsvWriter::integer(long long value) { field(fmt::to_string(value)); }
+void CsvWriter::number(double value) { field(fmt::format("{}", value)); }
+void CsvWriter::number(float value) { field(fmt::format("{}", value)); }
+void CsvWriter::integer(long long value) { field(fmt::format("{}", value)); }
 
 void CsvWriter::end_row() {
   file_.write("\n");

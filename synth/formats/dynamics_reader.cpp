@@ -1,6 +1,6 @@
 #include "synth/formats/dynamics_reader.h"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 
@@ -10,6 +10,7 @@
 #include "synth/formats/learned_reader.h"
 #include "synth/formats/table_reader.h"
 #include "synth/model/noise_laws.h"
+#include "synth/support/joined.h"
 #include "synth/support/limits.h"
 
 namespace surefoot {
@@ -152,7 +153,7 @@ Component read_mean(const TomlEntry& table, const Problem& problem) {
     }
   }
   const std::optional<std::string> lead = at_most_one(table, leads, "mean");
-  if (!lead) table.fail(fmt::format("needs a mean: one of {}", fmt::join(leads, ", ")));
+  if (!lead) table.fail(fmt::format("needs a mean: one of {}", joined(leads, ", ")));
   const auto index = static_cast<std::size_t>(std::ranges::find(leads, *lead) - leads.begin());
   return kinds[index].read(table, problem);
 }
@@ -200,8 +201,7 @@ Component read_component(const TomlEntry& table, const Problem& problem) {
     return component;
   }
   if (!noise) {
-    table.fail(
-        fmt::format("needs a noise: one of {}; stddev = 0 is none", fmt::join(noises, ", ")));
+    table.fail(fmt::format("needs a noise: one of {}; stddev = 0 is none", joined(noises, ", ")));
   }
   const TomlEntry entry = table[*noise];
   for (const Noise kind : noise_kinds) {

@@ -1,6 +1,6 @@
 #include "synth/formats/npy.h"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <array>
@@ -11,6 +11,7 @@
 
 #include "synth/formats/file.h"
 #include "synth/support/error.h"
+#include "synth/support/joined.h"
 #include "synth/support/spelling.h"
 
 namespace surefoot {
@@ -203,7 +204,7 @@ NpyArray parse_npy(std::string_view bytes, const std::string& file) {
 }
 
 std::string shape_text(std::span<const std::size_t> shape) {
-  return fmt::format("({}{})", fmt::join(shape, ", "), shape.size() == 1 ? "," : "");
+  return fmt::format("({}{})", joined(shape, ", "), shape.size() == 1 ? "," : "");
 }
 
 std::string npy_header(NpyType type, std::span<const std::size_t> shape) {

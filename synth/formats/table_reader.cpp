@@ -1,6 +1,6 @@
 #include "synth/formats/table_reader.h"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include "synth/dynamics/table_dynamics.h"
 #include "synth/formats/npy.h"

@@ -1,6 +1,6 @@
 #include "synth/formats/toml_entry.h"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 #include <toml++/toml.h>
 
 #include <algorithm>
@@ -9,6 +9,7 @@
 #include "synth/formats/text.h"
 #include "synth/formats/toml_screen.h"
 #include "synth/math/definitions.h"
+#include "synth/support/joined.h"
 #include "synth/support/spelling.h"
 
 namespace surefoot {
@@ -32,9 +33,9 @@ std::string toml_description(const toml::node& node) {
   if (node.is_table()) return "a table";
   if (node.is_array()) return "a list";
   if (const auto* text = node.as_string()) return "the text " + quoted_text(text->get());
-  if (const auto* whole = node.as_integer()) return fmt::to_string(whole->get());
-  if (const auto* real = node.as_floating_point()) return fmt::to_string(real->get());
-  if (const auto* truth = node.as_boolean()) return fmt::to_string(truth->get());
+  if (const auto* whole = node.as_integer()) return fmt::format("{}", whole->get());
+  if (const auto* real = node.as_floating_point()) return fmt::format("{}", real->get());
+  if (const auto* truth = node.as_boolean()) return fmt::format("{}", truth->get());
   return "a date or time";
 }
 
@@ -86,7 +87,7 @@ void TomlEntry::allow_keys(const std::vector<std::string>& keys) const {
   for (const std::string& name : this->keys()) {
     if (std::ranges::find(keys, name) != keys.end()) continue;
     std::string advice = suggestion(name, keys);
-    if (advice.empty()) advice = fmt::format("; the keys here are {}", fmt::join(keys, ", "));
+    if (advice.empty()) advice = fmt::format("; the keys here are {}", joined(keys, ", "));
     const toml::key& written = toml_node(node_).as_table()->find(name)->first;
     throw InputError(fmt::format("{}: {}unknown key {}{}",
                                  toml_place(document_->path, written.source().begin),
@@ -206,7 +207,7 @@ std::vector<std::string> TomlEntry::texts() const {
 }
 
 std::size_t TomlEntry::choice(const std::vector<std::string>& words) const {
-  const std::string wanted = fmt::format("\"{}\"", fmt::join(words, "\" or \""));
+  const std::string wanted = fmt::format("\"{}\"", joined(words, "\" or \""));
   if (!is_text()) fail_type(wanted);
   const auto found = std::ranges::find(words, lower_case(trimmed(text())));
   if (found == words.end()) {

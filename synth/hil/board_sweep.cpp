@@ -1,10 +1,12 @@
 #include "synth/hil/board_sweep.h"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
 #include <limits>
+
+#include "synth/support/joined.h"
 
 namespace surefoot {
 namespace {
@@ -99,7 +101,7 @@ class SweepComparison {
         Fault::wrong_answer,
         fmt::format("wrong answer in the sweep: the board differs from the host in cell "
                     "({}) at step {}{}",
-                    fmt::join(cell, ", "), patch.first_step,
+                    joined(cell, ", "), patch.first_step,
                     blob_.is_mission() ? fmt::format(" in mode {}", patch.mode) : ""));
   }
 

@@ -1,9 +1,11 @@
 #include "synth/hil/hil.h"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <bit>
+
+#include "synth/support/joined.h"
 
 namespace surefoot {
 namespace {
@@ -42,7 +44,7 @@ Exchange ask_board(Session& session, const Blob& blob, std::span<const float> st
 std::string decision_text(const Blob& blob, const Decision& decision) {
   std::string text = to_string(decision.outcome);
   if (decision.action) text += fmt::format(", action {}", *decision.action);
-  if (!decision.input.empty()) text += fmt::format(", input ({})", fmt::join(decision.input, ", "));
+  if (!decision.input.empty()) text += fmt::format(", input ({})", joined(decision.input, ", "));
   if (blob.is_mission()) text += fmt::format(", next mode {}", decision.mode);
   return text;
 }
@@ -59,7 +61,7 @@ void require_agreement(const Blob& blob, const Exchange& exchange) {
       Fault::wrong_answer,
       fmt::format("wrong answer for state ({}) at step {}{}: the board says {}, but the "
                   "host's runtime {}",
-                  fmt::join(exchange.state, ", "), exchange.step,
+                  joined(exchange.state, ", "), exchange.step,
                   blob.is_mission() ? fmt::format(" in mode {}", exchange.mode) : "",
                   decision_text(blob, board), decision_text(blob, host)));
 }

@@ -1,6 +1,6 @@
 #include "synth/hil/junit.h"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 

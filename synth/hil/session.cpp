@@ -1,6 +1,6 @@
 #include "synth/hil/session.h"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <array>

@@ -1,4 +1,4 @@
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <array>
@@ -8,6 +8,7 @@
 #include "synth/math/definitions.h"
 #include "synth/math/expression.h"
 #include "synth/math/expression_scanner.h"
+#include "synth/support/joined.h"
 #include "synth/support/limits.h"
 #include "synth/support/spelling.h"
 
@@ -257,7 +258,7 @@ class ExpressionParser {
       known.reserve(named_functions.size());
       for (const NamedFunction& entry : named_functions) known.emplace_back(entry.name);
       throw ExpressionError(offset, fmt::format("unknown function {}; the functions are {}",
-                                                quoted_text(name), fmt::join(known, ", ")));
+                                                quoted_text(name), joined(known, ", ")));
     }
     const bool chooses = function->operation == Operation::select;
     std::vector<Id> arguments = {chooses ? as_condition(either()) : as_number(either())};

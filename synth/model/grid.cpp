@@ -1,9 +1,8 @@
 #include "synth/model/grid.h"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 #include <charconv>
 #include <cmath>
 #include <limits>
@@ -11,6 +10,7 @@
 
 #include "synth/math/floats.h"
 #include "synth/support/error.h"
+#include "synth/support/joined.h"
 #include "synth/support/limits.h"
 #include "synth/support/spelling.h"
 
@@ -28,10 +28,9 @@ double rounding_in(Interval range) {
 
 /// The double nearest to digits * 10^exponent.
 double decimal_number(long long digits, int exponent) {
-  std::array<char, 32> text{};
-  const char* end = fmt::format_to(text.data(), "{}e{}", digits, exponent);
+  const std::string text = fmt::format("{}e{}", digits, exponent);
   double number = 0;
-  std::from_chars(text.data(), end, number);
+  std::from_chars(text.data(), text.data() + text.size(), number);
   return number;
 }
 
@@ -92,7 +91,7 @@ std::size_t count_cells(std::span<const std::size_t> shape) {
     }
     if (cells > limits::cells / total) {
       throw InputError(fmt::format("a grid of {} cells is past the limit of {} in all",
-                                   fmt::join(shape, " x "), limits::cells));
+                                   joined(shape, " x "), limits::cells));
     }
     total *= cells;
   }

@@ -1,6 +1,6 @@
 #include "synth/model/warnings.h"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 
@@ -10,6 +10,7 @@
 #include "synth/model/regions/jumps.h"
 #include "synth/model/regions/labels.h"
 #include "synth/model/regions/occupancy_map.h"
+#include "synth/support/joined.h"
 #include "synth/support/spelling.h"
 
 namespace surefoot {
@@ -147,7 +148,7 @@ void warn_of_noiseless_axes(const Problem& problem, Messages& messages) {
       "without noise on {}, the state can land on a grid line, where its 32-bit float may fall in "
       "the next cell and get that cell's action; the bounds cover this only at the start. Add "
       "noise, or any sensor.error above 0",
-      fmt::join(names, ", ")));
+      joined(names, ", ")));
 }
 
 }  // namespace

@@ -1,12 +1,13 @@
 #include "synth/pipeline/advice.h"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 
 #include "synth/encoding/rounding.h"
 #include "synth/pipeline/synthesis_text.h"
 #include "synth/solver/initial.h"
+#include "synth/support/joined.h"
 #include "synth/support/quantities.h"
 
 namespace surefoot {
@@ -42,7 +43,7 @@ std::string given_up_text(const Problem& problem, const Fitted& fitted) {
   if (!changes.empty()) {
     const auto mean = [&](const Summary& summary) { return aim.own_bound(summary.mean_bounds()); };
     text += fmt::format("It also {}, which moved the mean {} bound from {:.6f} to {:.6f}.\n",
-                        fmt::join(changes, " and "), aim.is_success() ? "lower" : "upper",
+                        joined(changes, " and "), aim.is_success() ? "lower" : "upper",
                         mean(fitted.unconstrained), mean(fitted.solution.summary));
     if (const auto before = fitted.unconstrained_initial) {
       const Interval after = initial_bounds(problem, fitted.solution).value_or(*before);

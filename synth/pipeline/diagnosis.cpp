@@ -1,7 +1,6 @@
 #include "synth/pipeline/diagnosis.h"
 
-#include <fmt/format.h>
-#include <fmt/ranges.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
@@ -11,6 +10,7 @@
 #include "synth/model/sensor.h"
 #include "synth/pipeline/nominal_system.h"
 #include "synth/pipeline/rehearsal.h"
+#include "synth/support/joined.h"
 #include "synth/support/quantities.h"
 
 namespace surefoot {
@@ -26,7 +26,7 @@ std::string longer_horizon(const Problem& problem, std::size_t steps) {
 }
 
 std::string rehearsal_text(const Problem& problem, const Rehearsal& rehearsal) {
-  const std::string start = fmt::format("({:g})", fmt::join(rehearsal.start, ", "));
+  const std::string start = fmt::format("({})", joined(rehearsal.start, ", ", "{:g}"));
   if (rehearsal.end == Rehearsal::End::lost) {
     if (rehearsal.steps == 0) {
       return fmt::format("  The start {} has failed already. Move spec.initial.\n", start);
@@ -82,11 +82,11 @@ std::string slow_axes_text(const Problem& problem, const Grid& analysed) {
              "  The state moves less than a cell in a step, or hardly more: typically {}. The "
              "analysis forgets where in its cell the state is, so it sees no progress. Try {}, "
              "or state.cells = [{}].\n",
-             fmt::join(slow, ", "),
+             joined(slow, ", "),
              problem.period
                  ? fmt::format("time.period = {:.2g}", *problem.period * 2.5 / slowest)
                  : "holding each input for longer, with dynamics.derivative and time.period",
-             fmt::join(cells, ", "));
+             joined(cells, ", "));
 }
 
 std::string narrow_target_text(const Problem& problem, const Grid& analysed) {

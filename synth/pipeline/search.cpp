@@ -1,7 +1,6 @@
 #include "synth/pipeline/search.h"
 
-#include <fmt/format.h>
-#include <fmt/ranges.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
@@ -14,6 +13,7 @@
 #include "synth/pipeline/synthesis_text.h"
 #include "synth/solver/engines.h"
 #include "synth/support/error.h"
+#include "synth/support/joined.h"
 #include "synth/support/quantities.h"
 
 namespace surefoot {
@@ -34,10 +34,9 @@ double patience_for(const Problem& problem) { return problem.sensor_error.empty(
 
 std::string trial_text(const Problem& problem, const Trial& trial) {
   std::string text = problem.period ? fmt::format("period {:g}, ", *problem.period) : "";
-  text += fmt::format("{} cells", fmt::join(problem.grid.shape(), " x "));
+  text += fmt::format("{} cells", joined(problem.grid.shape(), " x "));
   const std::vector<std::size_t> factors = refine_factors(problem);
-  if (std::ranges::max(factors) > 1)
-    text += fmt::format(" refined by {}", fmt::join(factors, " x "));
+  if (std::ranges::max(factors) > 1) text += fmt::format(" refined by {}", joined(factors, " x "));
   text += ": ";
   const Aim aim(problem);
   if (!trial.attempt) return text + fmt::format("about {:.3f}", aim.turned(trial.start));
@@ -50,7 +49,7 @@ std::string trial_text(const Problem& problem, const Trial& trial) {
 std::string lines_to_paste(const Problem& given, const Problem& found) {
   std::string text = "To skip the search, put these in the file:\n";
   if (given.choices.cells) {
-    text += fmt::format("  [state]\n  cells = [{}]\n", fmt::join(found.grid.shape(), ", "));
+    text += fmt::format("  [state]\n  cells = [{}]\n", joined(found.grid.shape(), ", "));
   }
   if (!given.choices.periods.empty()) {
     text += fmt::format("  [time]\n  period = {}\n", found.period.value_or(0));
@@ -58,7 +57,7 @@ std::string lines_to_paste(const Problem& given, const Problem& found) {
   std::string solver;
   if (found.settings.engine != given.settings.engine) solver += "  engine = \"frontier\"\n";
   if (found.settings.refine != given.settings.refine) {
-    solver += fmt::format("  refine = [{}]\n", fmt::join(found.settings.refine, ", "));
+    solver += fmt::format("  refine = [{}]\n", joined(found.settings.refine, ", "));
   }
   return solver.empty() ? text : text + "  [solver]\n" + solver;
 }
@@ -223,7 +222,7 @@ class Search {
   std::string ending_text(const Problem& best) const {
     std::string text =
         fmt::format("The search gave up after {}. The best had {} cells{}.\n",
-                    counted(attempts_, "attempt"), fmt::join(best.grid.shape(), " x "),
+                    counted(attempts_, "attempt"), joined(best.grid.shape(), " x "),
                     best.period ? fmt::format(" and a period of {:g}", *best.period) : "");
     if (std::ranges::any_of(lines_, [](const Line& line) { return line.next.has_value(); })) {
       text += fmt::format("Its work was spent; solver.effort = {:g} goes on to finer grids.\n",

@@ -1,12 +1,13 @@
 #include "synth/pipeline/synthesis_text.h"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 
 #include "synth/encoding/rounding.h"
 #include "synth/model/mission/mission.h"
 #include "synth/solver/cost.h"
+#include "synth/support/joined.h"
 #include "synth/support/quantities.h"
 
 namespace surefoot {
@@ -37,14 +38,14 @@ std::string cells_text(const Problem& problem) {
   const Grid& grid = problem.grid;
   const std::size_t analysed = grid.refined(refine_factors(problem)).cells();
   return fmt::format(
-      "{}{}{}", grid.dimension() > 1 ? fmt::format("{} = ", fmt::join(grid.shape(), " x ")) : "",
+      "{}{}{}", grid.dimension() > 1 ? fmt::format("{} = ", joined(grid.shape(), " x ")) : "",
       counted(grid.cells(), "cell"),
       analysed > grid.cells() ? " (analysed as " + counted(analysed, "cell") + ")" : "");
 }
 
 std::string time_text(const Problem& problem) {
   if (!problem.choices.periods.empty()) {
-    return fmt::format("a period of {:g} s", fmt::join(problem.choices.periods, " or "));
+    return fmt::format("a period of {} s", joined(problem.choices.periods, " or ", "{:g}"));
   }
   if (problem.spec.horizon || !problem.period) return horizon_text(problem);
   return fmt::format("a period of {:g} s, {}", *problem.period, horizon_text(problem));
@@ -117,8 +118,8 @@ std::string certificate_text(const Problem& problem, const Solution& solution,
                         decimal_down(initial->lower), decimal_up(initial->upper));
   }
   if (!problem.sensor_error.empty()) {
-    text += fmt::format("This holds while the measured state is off by at most ({:g}).\n",
-                        fmt::join(problem.sensor_error, ", "));
+    text += fmt::format("This holds while the measured state is off by at most ({}).\n",
+                        joined(problem.sensor_error, ", ", "{:g}"));
   }
   if (!solution.converged) {
     text += fmt::format(

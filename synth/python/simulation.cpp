@@ -4,6 +4,7 @@
 #include "synth/pipeline/flags.h"
 #include "synth/python/binding.h"
 #include "synth/report/loop_report.h"
+#include "synth/report/result_json.h"
 #include "synth/simulation/tally_text.h"
 #include "synth/support/error.h"
 #include "synth/support/limits.h"

@@ -6,6 +6,7 @@
 #include "synth/pipeline/results.h"
 #include "synth/python/binding.h"
 #include "synth/report/loop_report.h"
+#include "synth/report/result_json.h"
 
 namespace surefoot::python {
 namespace {

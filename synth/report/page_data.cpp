@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <charconv>
 #include <cmath>
 #include <nlohmann/json.hpp>
 
@@ -46,7 +47,9 @@ std::string as_letters(const std::vector<std::int32_t>& numbers) {
 
 /// The double with the fewest digits that is the same float, so that 0.1f shows as 0.1.
 double short_number(double number) {
-  return Json::parse(fmt::format("{}", static_cast<float>(number))).get<double>();
+  const std::string text = fmt::format("{}", static_cast<float>(number));
+  std::from_chars(text.data(), text.data() + text.size(), number);
+  return number;
 }
 
 /// The cell that the slices pass through at first: the middle of the initial box, or of the grid.

@@ -1,6 +1,6 @@
 #include "synth/report/report.h"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 #include <report_page.h>
 
 #include "synth/encoding/description.h"

@@ -1,6 +1,6 @@
 #include "synth/simulation/plant.h"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <array>

@@ -1,12 +1,13 @@
 #include "synth/simulation/plant_integrator.h"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
 #include <limits>
 
 #include "synth/support/error.h"
+#include "synth/support/joined.h"
 
 namespace surefoot {
 namespace {
@@ -59,7 +60,7 @@ void Integrator::count_attempt(bool accepted) {
     throw InputError(fmt::format(
         "{}: dynamics.derivative is too stiff to simulate: one period from ({}) takes over {} "
         "steps; leave the fastest motion out of the model, or use a shorter period",
-        problem_.file.empty() ? problem_.name : problem_.file, fmt::join(first_, ", "),
+        problem_.file.empty() ? problem_.name : problem_.file, joined(first_, ", "),
         most_attempts));
   }
   if (accepted) return;

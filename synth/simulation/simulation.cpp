@@ -1,6 +1,6 @@
 #include "synth/simulation/simulation.h"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
@@ -11,6 +11,7 @@
 #include "synth/model/mission/mission_trace.h"
 #include "synth/simulation/plant_referee.h"
 #include "synth/support/error.h"
+#include "synth/support/joined.h"
 #include "synth/support/parallel.h"
 
 namespace surefoot {
@@ -21,7 +22,7 @@ void require_on_grid(const Grid& grid, std::span<const double> state) {
   for (const Axis& axis : grid.axes()) names.push_back(axis.name());
   if (state.size() != names.size()) {
     throw InputError(fmt::format("--from needs one value for each state ({}), but has {}",
-                                 fmt::join(names, ", "), state.size()));
+                                 joined(names, ", "), state.size()));
   }
   for (std::size_t axis = 0; axis < state.size(); ++axis) {
     const Interval range = grid.axis(axis).range();

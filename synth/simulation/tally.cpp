@@ -2,7 +2,7 @@
 
 #include <surefoot/policy.h>
 
-#include <boost/math/distributions/binomial.hpp>
+#include <cmath>
 #include <numeric>
 
 namespace surefoot {
@@ -12,15 +12,6 @@ std::string_view to_string(Ending ending) {
       "reached",     "stayed_safe", "hit_avoid", "left_grid",
       "out_of_time", "no_action",   "undecided", "broke_formula"};
   return names[static_cast<std::size_t>(ending)];
-}
-
-Interval clopper_pearson(std::uint64_t successes, std::uint64_t trials, double confidence) {
-  if (trials == 0) return {0, 1};
-  using Binomial = boost::math::binomial_distribution<double>;
-  const auto n = static_cast<double>(trials);
-  const auto k = static_cast<double>(successes);
-  const double tail = (1 - confidence) / 2;
-  return {Binomial::find_lower_bound_on_p(n, k, tail), Binomial::find_upper_bound_on_p(n, k, tail)};
 }
 
 void Tally::add(Ending ending, Interval bounds) {

@@ -6,6 +6,7 @@
 #include <optional>
 #include <string_view>
 
+#include "synth/math/clopper_pearson.h"
 #include "synth/math/interval.h"
 
 namespace surefoot {
@@ -30,9 +31,6 @@ std::string_view to_string(Ending ending);
 
 /// The chance that runs contradict bounds that are right is at most one minus this.
 inline constexpr double simulation_confidence = 0.999999;
-
-/// The exact two-sided interval for a binomial probability (Clopper and Pearson, 1934).
-Interval clopper_pearson(std::uint64_t successes, std::uint64_t trials, double confidence);
 
 /// The steps at which runs reached their goal.
 struct Arrivals {

@@ -1,21 +1,16 @@
 #include "synth/simulation/tally_text.h"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <array>
-#include <nlohmann/json.hpp>
 
 #include "synth/encoding/rounding.h"
+#include "synth/support/joined.h"
 #include "synth/support/quantities.h"
 
 namespace surefoot {
 namespace {
-
-std::string starts_name(Starts starts) {
-  constexpr std::array names = {"point", "initial_box", "free_cells", "grid"};
-  return names[static_cast<std::size_t>(starts)];
-}
 
 std::string spaced(std::string_view name) {
   std::string words(name);
@@ -35,17 +30,12 @@ std::string arrivals_text(const Arrivals& steps, std::optional<double> period) {
                      median, steps.least * *period, steps.most * *period);
 }
 
-/// In steps times `unit`; null without either.
-nlohmann::ordered_json arrivals_json(const std::optional<Arrivals>& steps,
-                                     std::optional<double> unit) {
-  if (!steps || !unit) return nullptr;
-  return {{"min", steps->least * *unit},
-          {"median", steps->median * *unit},
-          {"mean", steps->mean * *unit},
-          {"max", steps->most * *unit}};
-}
-
 }  // namespace
+
+std::string starts_name(Starts starts) {
+  constexpr std::array names = {"point", "initial_box", "free_cells", "grid"};
+  return names[static_cast<std::size_t>(starts)];
+}
 
 std::string tally_verdict(const Tally& tally) {
   if (tally.consistent()) return "The runs are consistent with the certified bounds.";
@@ -55,7 +45,7 @@ std::string tally_verdict(const Tally& tally) {
 
 std::string tally_text(const ClosedLoop& loop, const Tally& tally) {
   const SimulationOptions& options = loop.options();
-  const std::string starts = options.from ? fmt::format("({})", fmt::join(*options.from, ", "))
+  const std::string starts = options.from ? fmt::format("({})", joined(*options.from, ", "))
                                           : "the " + spaced(starts_name(loop.starts()));
   std::vector<std::string> endings;
   for (const Ending ending : all_endings) {
@@ -68,7 +58,7 @@ std::string tally_text(const ClosedLoop& loop, const Tally& tally) {
       "  Success rate  {:.4f}, and {} at {:g}% confidence\n"
       "  Certified     {}{}{}\n",
       loop.problem().name, counted(tally.runs(), "run"), starts, options.seed,
-      fmt::join(endings, ", "), tally.success_rate(), chance_range_text(tally.interval()),
+      joined(endings, ", "), tally.success_rate(), chance_range_text(tally.interval()),
       100 * simulation_confidence, chance_range_text(tally.certified()),
       options.from ? "" : ", the mean over these starts",
       loop.bounds().recomputed ? " (computed again, as the policy file leaves bounds out)" : "");
@@ -86,30 +76,6 @@ std::string tally_text(const ClosedLoop& loop, const Tally& tally) {
                     options.max_steps);
   }
   return text;
-}
-
-nlohmann::ordered_json tally_json(const ClosedLoop& loop, const Tally& tally) {
-  const std::optional<Arrivals> arrivals = tally.arrivals();
-  nlohmann::ordered_json endings;
-  for (const Ending ending : all_endings) {
-    endings[std::string(to_string(ending))] = tally.count(ending);
-  }
-  return {{"name", loop.problem().name},
-          {"runs", tally.runs()},
-          {"seed", loop.options().seed},
-          {"starts", starts_name(loop.starts())},
-          {"successes", tally.successes()},
-          {"success_rate", tally.success_rate()},
-          {"interval", {tally.interval().lower, tally.interval().upper}},
-          {"confidence", simulation_confidence},
-          {"certified_lower", tally.certified().lower},
-          {"certified_upper", tally.certified().upper},
-          {"consistent", tally.consistent()},
-          {"same_problem", is_certified_for(loop.problem(), loop.blob())},
-          {"bounds_recomputed", loop.bounds().recomputed},
-          {"endings", endings},
-          {"steps_to_arrive", arrivals_json(arrivals, 1)},
-          {"time_to_arrive", arrivals_json(arrivals, loop.problem().period)}};
 }
 
 }  // namespace surefoot

@@ -1,6 +1,6 @@
 #include "synth/support/typed_value.h"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <charconv>
@@ -8,6 +8,7 @@
 #include <optional>
 
 #include "synth/support/error.h"
+#include "synth/support/joined.h"
 #include "synth/support/spelling.h"
 
 namespace surefoot {
@@ -51,7 +52,7 @@ std::uint64_t TypedValue::count(CountRange range) const {
 
 std::size_t TypedValue::choice(std::span<const std::string> words) const {
   const auto word = std::ranges::find(words, text);
-  if (word == words.end()) fail(fmt::format("is not one of {}", fmt::join(words, ", ")));
+  if (word == words.end()) fail(fmt::format("is not one of {}", joined(words, ", ")));
   return static_cast<std::size_t>(word - words.begin());
 }
 

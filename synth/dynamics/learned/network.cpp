@@ -1,6 +1,6 @@
 #include "synth/dynamics/learned/network.h"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <Eigen/Core>
 #include <algorithm>

@@ -1,6 +1,6 @@
 #include "synth/dynamics/learned/network_builder.h"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>

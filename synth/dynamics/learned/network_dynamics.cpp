@@ -1,6 +1,6 @@
 #include "synth/dynamics/learned/network_dynamics.h"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <string>

@@ -3,7 +3,7 @@
 
 #include "synth/formats/onnx/onnx.h"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <set>

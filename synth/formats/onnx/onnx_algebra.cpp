@@ -1,6 +1,6 @@
 #include "synth/formats/onnx/onnx_algebra.h"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>

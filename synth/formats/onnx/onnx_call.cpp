@@ -1,8 +1,9 @@
 // How an operator reads its operands and attributes.
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include "synth/formats/onnx/onnx_shapes.h"
 #include "synth/support/error.h"
+#include "synth/support/joined.h"
 #include "synth/support/limits.h"
 
 namespace surefoot {
@@ -65,7 +66,7 @@ OnnxShape onnx_sizes(const std::vector<double>& list) {
 }
 
 std::string onnx_shape_text(const OnnxShape& shape) {
-  return fmt::format("[{}]", fmt::join(shape, ", "));
+  return fmt::format("[{}]", joined(shape, ", "));
 }
 
 }  // namespace surefoot

@@ -1,6 +1,6 @@
 #include "synth/formats/onnx/onnx_graph.h"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <bit>

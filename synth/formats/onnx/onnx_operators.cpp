@@ -1,6 +1,6 @@
 #include "synth/formats/onnx/onnx_operators.h"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
@@ -11,6 +11,7 @@
 
 #include "synth/formats/onnx/onnx_layers.h"
 #include "synth/support/error.h"
+#include "synth/support/joined.h"
 #include "synth/support/spelling.h"
 
 namespace surefoot {
@@ -325,7 +326,7 @@ void check_operators(const std::vector<const OnnxNode*>& nodes) {
     faults.push_back(fmt::format("the operator {} is not supported: {}", quoted_text(name),
                                  advice_on_operator(name)));
   }
-  if (!faults.empty()) throw InputError(fmt::format("{}", fmt::join(faults, ". Also, ")));
+  if (!faults.empty()) throw InputError(joined(faults, ". Also, "));
 }
 
 OnnxTensor apply_operator(const OnnxCall& call, OnnxAlgebra& algebra) {

@@ -1,12 +1,13 @@
 #include "synth/formats/onnx/onnx_shapes.h"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
 #include "synth/support/error.h"
+#include "synth/support/joined.h"
 #include "synth/support/limits.h"
 
 namespace surefoot {
@@ -47,7 +48,7 @@ OnnxShape reshaped(const OnnxCall& call, const OnnxShape& shape, std::size_t bat
   const auto refuse = [&] {
     throw InputError(
         fmt::format("can't give the shape {} to {} values per sample",
-                    wanted.size() > 8 ? "it names" : fmt::format("[{}]", fmt::join(wanted, ", ")),
+                    wanted.size() > 8 ? "it names" : fmt::format("[{}]", joined(wanted, ", ")),
                     entries_in(shape)));
   };
   OnnxShape result;

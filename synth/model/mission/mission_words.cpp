@@ -1,4 +1,4 @@
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <optional>
@@ -6,6 +6,7 @@
 
 #include "synth/model/mission/mission.h"
 #include "synth/model/mission/mission_modes.h"
+#include "synth/support/joined.h"
 
 namespace surefoot {
 namespace {
@@ -19,7 +20,7 @@ std::string reading_text(const Specification& spec, Reading reading) {
     parts.push_back(((reading.inside >> bit & 1U) != 0 ? "in " : "outside ") +
                     spec.regions[spec.mission->regions[bit]].name);
   }
-  return parts.empty() ? "anywhere" : fmt::format("{}", fmt::join(parts, " and "));
+  return parts.empty() ? "anywhere" : joined(parts, " and ");
 }
 
 /// Empty if the regions lie so that no state makes the move.
@@ -38,7 +39,7 @@ std::string move_text(const Specification& spec, const std::set<Reading>& readin
   if (ways.empty()) return "";
   std::string result = to == MissionMachine::won ? "success" : "failure";
   if (to >= first_mode) result = fmt::format("mode {}", to - first_mode);
-  return fmt::format("  {}: {}\n", fmt::join(ways, ", or "), result);
+  return fmt::format("  {}: {}\n", joined(ways, ", or "), result);
 }
 
 /// None if the cells are still to be chosen, or so many that the memory check has to come first.

@@ -1,6 +1,6 @@
 #include "synth/model/regions/condition.h"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <array>
@@ -13,6 +13,7 @@
 #include "synth/model/regions/area.h"
 #include "synth/model/regions/box_cover.h"
 #include "synth/model/regions/spelled_boxes.h"
+#include "synth/support/joined.h"
 
 namespace surefoot {
 namespace {
@@ -169,7 +170,7 @@ class ConditionShape final : public Shape {
       for (const std::size_t axis : axes_) {
         place.push_back(fmt::format("{} = {:.4g}", grid.axis(axis).name(), state[axis]));
       }
-      throw InputError(fmt::format("the condition is undefined at {}", fmt::join(place, ", ")));
+      throw InputError(fmt::format("the condition is undefined at {}", joined(place, ", ")));
     }
   }
 
