@@ -10,8 +10,11 @@
 
 #include "synth/abstraction/input_offset.h"
 #include "synth/abstraction/limit_check.h"
+#include "synth/abstraction/sources.h"
 #include "synth/dynamics/expression_dynamics.h"
 #include "synth/math/interval_arithmetic.h"
+#include "synth/model/flow.h"
+#include "synth/model/readout.h"
 #include "synth/support/error.h"
 #include "synth/support/joined.h"
 #include "synth/support/parallel.h"
@@ -24,8 +27,45 @@ constexpr std::size_t halvings_for_sign = 300;
 
 }  // namespace
 
-Encloser::Encloser(const Problem& problem, const Grid& grid, const PairSpace& space)
-    : problem_(problem), grid_(grid), space_(space) {}
+Encloser::Encloser(const Problem& problem, const Grid& grid, const PairSpace& space,
+                   const Readout* readout)
+    : problem_(problem), grid_(grid), space_(space), margins_(grid.dimension()) {
+  // With one action, a state that is misread still moves as its own cell does.
+  if (readout == nullptr || space.actions() == 1) return;
+  for (std::size_t axis = 0; axis < margins_.size(); ++axis) margins_[axis] = readout->margin(axis);
+}
+
+void Encloser::enclose_entries(const Term& term, Role role, const Variables& variables,
+                               std::size_t first, std::size_t count,
+                               std::span<const std::size_t> outputs, std::size_t pieces,
+                               std::span<Interval> result) const {
+  const std::size_t axes = grid_.dimension();
+  const std::size_t first_axis = space_.variable_of_axis(0);
+  const Variables states(std::ranges::lower_bound(variables, first_axis), variables.end());
+  const std::size_t start = first % space_.entries(states);
+  Box boxes(count * axes);
+  const std::size_t action = locate(variables, first, boxes.data());
+  for (std::size_t box = 1; box < count; ++box) locate(states, start + box, &boxes[box * axes]);
+
+  Sources sources(grid_, std::move(boxes));
+  // A table has nothing to say of a state but its cell's entry, which is taken to cover rounding.
+  if (term.function->is_pointwise()) {
+    for (const std::size_t state : states)
+      sources.widen(state - first_axis, margins_[state - first_axis]);
+  }
+  const auto enclose_boxes = [&](std::span<const Interval> sides, std::span<Interval> ranges) {
+    const BoxBatch batch{sides.size() / axes, sides, action, problem_.inputs.values(action),
+                         problem_.disturbance.range};
+    if (pieces > 0) return term.function->flow()->enclose_path(batch, outputs, ranges);
+    term.function->enclose(batch, outputs, ranges);
+  };
+  std::vector<double> turns;
+  for (const std::size_t output : outputs) {
+    const bool wraps = role == Role::mean && grid_.axis(output).is_periodic();
+    turns.insert(turns.end(), pieces + 1, wraps ? grid_.axis(output).range().width() : 0);
+  }
+  sources.enclose(enclose_boxes, turns, result);
+}
 
 std::size_t Encloser::locate(const Variables& variables, std::size_t entry, Interval* box) const {
   const std::size_t first_axis = space_.variable_of_axis(0);
@@ -99,21 +139,14 @@ void Encloser::enclose_together(const Term& term, Role role,
       variables.end());
   const std::size_t entries = space_.entries(variables);
   const std::size_t per_action = space_.entries(states);
-  const std::size_t axes = grid_.dimension();
 
   const auto enclose_chunk = [&](Chunk chunk) {
-    std::vector<Interval> boxes(boxes_per_batch * axes);
     std::vector<Interval> result(boxes_per_batch * outputs.size());
     for (std::size_t first = chunk.begin; first < chunk.end;) {
       const std::size_t count =
           std::min({boxes_per_batch, chunk.end - first, per_action - first % per_action});
-      const std::size_t action = locate(variables, first, boxes.data());
-      for (std::size_t box = 1; box < count; ++box) {
-        locate(states, first % per_action + box, &boxes[box * axes]);
-      }
-      const BoxBatch batch{count, std::span(boxes).first(count * axes), action,
-                           problem_.inputs.values(action), problem_.disturbance.range};
-      term.function->enclose(batch, outputs, std::span(result).first(count * outputs.size()));
+      enclose_entries(term, role, variables, first, count, outputs, 0,
+                      std::span(result).first(count * outputs.size()));
       for (std::size_t k = 0; k < outputs.size(); ++k) {
         Interval* ranges = &enclosures[outputs[k]].ranges[first];
         for (std::size_t box = 0; box < count; ++box) {

@@ -16,18 +16,32 @@ struct Enclosure {
   LargeVector<Interval> ranges;
 };
 
+class Readout;
+
 enum class Role { mean, spread, weight };
 
 /// Encloses a problem's functions on the grid that is analysed.
 class Encloser {
  public:
-  /// Keeps references to its arguments.
-  Encloser(const Problem& problem, const Grid& grid, const PairSpace& space);
+  /// Keeps references to its arguments. With a `readout`, a cell is enclosed together with the
+  /// states beside it that may be read in it, and so get its action.
+  Encloser(const Problem& problem, const Grid& grid, const PairSpace& space,
+           const Readout* readout = nullptr);
+
+  const Problem& problem() const { return problem_; }
+  const Grid& grid() const { return grid_; }
+  const PairSpace& space() const { return space_; }
 
   /// One enclosure per output. Throws InputError, naming the cell, where an output is undefined or
   /// unbounded, or where a spread or weight is negative. Where that is neither proved nor refuted,
   /// a spread's range is that of its magnitude, and a weight's may dip below 0.
   std::vector<Enclosure> enclose(const Term& term, Role role, const Progress& progress = {}) const;
+
+  /// Encloses some outputs on `count` entries of a table, from `first`, that have the same action.
+  /// With `pieces` above 0 the result is that of Flow::enclose_path, and else of Dynamics::enclose.
+  void enclose_entries(const Term& term, Role role, const Variables& variables, std::size_t first,
+                       std::size_t count, std::span<const std::size_t> outputs, std::size_t pieces,
+                       std::span<Interval> result) const;
 
   /// Writes a table entry's box, and returns its action.
   std::size_t locate(const Variables& variables, std::size_t entry, Interval* box) const;
@@ -54,6 +68,7 @@ class Encloser {
   const Problem& problem_;
   const Grid& grid_;
   const PairSpace& space_;
+  std::vector<double> margins_;  ///< By axis: how far a cell is widened.
 };
 
 }  // namespace surefoot

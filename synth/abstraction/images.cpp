@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <map>
 
-#include "synth/abstraction/enclosure.h"
 #include "synth/model/flow.h"
 #include "synth/support/error.h"
 #include "synth/support/parallel.h"
@@ -15,17 +14,6 @@ namespace {
 
 /// Neighbouring cells share work within a batch.
 constexpr std::size_t images_per_batch = 2048;
-
-/// Writes the box of an entry of the table over `states`, which holds no input.
-void write_entry_box(const Grid& grid, const PairSpace& space, const Variables& states,
-                     std::size_t entry, Interval* box) {
-  for (std::size_t axis = 0; axis < grid.dimension(); ++axis) box[axis] = grid.axis(axis).range();
-  for (auto variable = states.rbegin(); variable != states.rend(); ++variable) {
-    const std::size_t index = *variable - space.variable_of_axis(0);
-    box[index] = grid.axis(index).cell(entry % grid.axis(index).cells());
-    entry /= grid.axis(index).cells();
-  }
-}
 
 std::string unenclosed_text(const Problem& problem, const Encloser& encloser, const Term& mean,
                             std::size_t output, const Variables& variables, std::size_t entry) {
@@ -56,9 +44,10 @@ std::vector<OutputGroup> output_groups(const Dynamics& mean, const Grid& grid,
   return groups;
 }
 
-void visit_images(const Problem& problem, const Grid& grid, const PairSpace& space,
-                  const Term& mean, const OutputGroup& group,
+void visit_images(const Encloser& encloser, const Term& mean, const OutputGroup& group,
                   const std::function<void(const Images&)>& visit, const Progress& progress) {
+  const Problem& problem = encloser.problem();
+  const PairSpace& space = encloser.space();
   const Variables states(std::ranges::lower_bound(group.variables, space.variable_of_axis(0)),
                          group.variables.end());
   const std::size_t per_action = space.entries(states);
@@ -66,38 +55,24 @@ void visit_images(const Problem& problem, const Grid& grid, const PairSpace& spa
   const std::size_t batches = space.entries(group.variables) / per_action * batches_per_action;
   const Flow* flow = mean.function->flow();
   const std::size_t pieces = flow != nullptr ? flow->pieces() : 0;
-  const std::size_t axes = grid.dimension();
   const std::size_t outputs = group.outputs.size();
   const std::size_t threads = thread_count(problem.settings.threads, space.pairs());
-  std::vector<std::vector<Interval>> all_boxes(threads);
   std::vector<std::vector<Interval>> all_ranges(threads);
 
   parallel_for(threads, batches, 1, [&](Chunk chunk) {
     const std::size_t start = chunk.begin % batches_per_action * images_per_batch;
     const std::size_t first = chunk.begin / batches_per_action * per_action + start;
     const std::size_t count = std::min(images_per_batch, per_action - start);
-    const std::size_t action = space.pair_of(group.variables, first) / space.cells();
-    std::vector<Interval>& boxes = all_boxes[chunk.thread];
     std::vector<Interval>& ranges = all_ranges[chunk.thread];
-    boxes.resize(count * axes);
     ranges.resize(count * outputs * (pieces + 1));
-    for (std::size_t box = 0; box < count; ++box) {
-      write_entry_box(grid, space, states, start + box, &boxes[box * axes]);
-    }
-    const BoxBatch batch{count, boxes, action, problem.inputs.values(action),
-                         problem.disturbance.range};
-    if (flow != nullptr) {
-      flow->enclose_path(batch, group.outputs, ranges);
-    } else {
-      mean.function->enclose(batch, group.outputs, ranges);
-    }
+    encloser.enclose_entries(mean, Role::mean, group.variables, first, count, group.outputs, pieces,
+                             ranges);
     const auto fault = std::ranges::find_if(
         ranges, [](Interval range) { return !range.is_finite() || range.lower > range.upper; });
     if (fault != ranges.end()) {
       const auto index = static_cast<std::size_t>(fault - ranges.begin()) / (pieces + 1);
-      throw InputError(unenclosed_text(problem, Encloser(problem, grid, space), mean,
-                                       group.outputs[index % outputs], group.variables,
-                                       first + index / outputs));
+      throw InputError(unenclosed_text(problem, encloser, mean, group.outputs[index % outputs],
+                                       group.variables, first + index / outputs));
     }
     visit({first, count, chunk.thread, outputs, pieces, ranges});
     if (progress && chunk.thread == 0) {

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "synth/abstraction/pair_space.h"
+#include "synth/abstraction/enclosure.h"
 #include "synth/model/problem.h"
 #include "synth/support/progress.h"
 
@@ -40,8 +40,7 @@ struct Images {
 
 /// Shows `visit` every entry once, from several threads, and keeps none. Throws InputError, naming
 /// the cell, where an output can't be enclosed.
-void visit_images(const Problem& problem, const Grid& grid, const PairSpace& space,
-                  const Term& mean, const OutputGroup& group,
+void visit_images(const Encloser& encloser, const Term& mean, const OutputGroup& group,
                   const std::function<void(const Images&)>& visit, const Progress& progress = {});
 
 }  // namespace surefoot

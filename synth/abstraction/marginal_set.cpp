@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "synth/abstraction/law_table.h"
+#include "synth/abstraction/slivers.h"
 #include "synth/support/parallel.h"
 
 namespace surefoot {
@@ -16,9 +17,12 @@ MarginalSet::MarginalSet(const Axis& axis, const PairSpace& space, const Enclosu
   variables_ = laws.variables();
   ids_ = std::move(distinct.ids);
   places_.reserve(distinct.entries.size());
+  const double margin = options.slivers != nullptr ? options.slivers->margin() : 0;
   std::size_t targets = 0;
   for (const std::uint32_t entry : distinct.entries) {
-    const Window window = window_of(axis, laws[entry], noise);
+    Law wide = laws[entry];
+    wide.mean = {wide.mean.lower - margin, wide.mean.upper + margin};
+    const Window window = window_of(axis, wide, noise);
     places_.push_back({window, targets});
     targets += window.width();
     widest_ = std::max(widest_, window.width());
@@ -30,14 +34,15 @@ MarginalSet::MarginalSet(const Axis& axis, const PairSpace& space, const Enclosu
   parallel_for(options.threads, size(), 1024, [&](Chunk chunk) {
     double gap = largest[chunk.thread];
     for (std::size_t id = chunk.begin; id < chunk.end; ++id) {
-      gap = std::max(gap, fill(axis, laws[distinct.entries[id]], noise, id));
+      gap = std::max(gap, fill(axis, laws[distinct.entries[id]], noise, options.slivers, id));
     }
     largest[chunk.thread] = gap;
   });
   largest_total_gap_ = *std::max_element(largest.begin(), largest.end());
 }
 
-double MarginalSet::fill(const Axis& axis, const Law& law, Noise noise, std::size_t id) {
+double MarginalSet::fill(const Axis& axis, const Law& law, Noise noise, const Slivers* slivers,
+                         std::size_t id) {
   MutableRow row{rows_.data() + row_offset(id), window(id).width()};
   Interval outside{1, 0};
   double largest_gap = 0;
@@ -47,6 +52,7 @@ double MarginalSet::fill(const Axis& axis, const Law& law, Noise noise, std::siz
     piece.mean.upper = std::lerp(law.mean.lower, law.mean.upper,
                                  static_cast<double>(index) / static_cast<double>(pieces_));
     bound_marginal(axis, piece, noise, window(id), row);
+    if (slivers != nullptr) slivers->charge(piece, noise, window(id), row);
     outside = {std::min(outside.lower, row.outside_lower()),
                std::max(outside.upper, row.outside_upper())};
     largest_gap = std::max(largest_gap, row.total_gap());

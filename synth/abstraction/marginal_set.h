@@ -9,6 +9,8 @@
 
 namespace surefoot {
 
+class Slivers;
+
 /// One axis's marginals, each distinct one stored once and only over its window.
 class MarginalSet {
  public:
@@ -16,6 +18,7 @@ class MarginalSet {
     std::size_t pieces = 1;  ///< Each mean's range is cut into this many, with a row for each.
     bool nominal = false;
     std::size_t threads = 1;
+    const Slivers* slivers = nullptr;  ///< Null if states are not rounded.
   };
 
   MarginalSet() = default;
@@ -47,7 +50,8 @@ class MarginalSet {
     return (Row::fields * id + 2 * places_[id].targets) * pieces_;
   }
   /// Returns the largest total gap among the pieces.
-  double fill(const Axis& axis, const Law& law, Noise noise, std::size_t id);
+  double fill(const Axis& axis, const Law& law, Noise noise, const Slivers* slivers,
+              std::size_t id);
 
   Variables variables_;
   LargeVector<std::uint32_t> ids_;

@@ -1,6 +1,8 @@
 #include "synth/abstraction/odimdp.h"
 
 #include "synth/abstraction/images.h"
+#include "synth/abstraction/slivers.h"
+#include "synth/model/edge_choice.h"
 
 namespace surefoot {
 
@@ -8,16 +10,23 @@ bool needs_nominal(const Problem& problem) {
   return problem.settings.ties == Ties::nominal && problem.inputs.actions() > 1;
 }
 
-Abstraction begin_abstraction(const Problem& problem) {
-  validate(problem);
+Abstraction begin_abstraction(const Problem& problem, const Readout& given) {
   Abstraction abstraction;
   abstraction.refine = refine_factors(problem);
   abstraction.grid = problem.grid.refined(abstraction.refine);
   abstraction.space = PairSpace(abstraction.grid, problem.inputs);
   abstraction.spec = problem.spec;
   abstraction.has_nominal = needs_nominal(problem);
+  const auto readout = std::make_shared<Readout>(given);
+  const Misreadings harms = harmful_misreadings(problem, *readout);
+  for (std::size_t axis = 0; axis < harms.size(); ++axis) {
+    abstraction.slivers.push_back(
+        std::make_shared<Slivers>(*readout, harms, axis, abstraction.grid.axis(axis)));
+  }
+  abstraction.readout = readout;
   abstraction.weights =
-      Weights(problem, Encloser(problem, abstraction.grid, abstraction.space), abstraction.space);
+      Weights(problem, Encloser(problem, abstraction.grid, abstraction.space, readout.get()),
+              abstraction.space);
   abstraction.labels = Judge(problem, abstraction.grid).labels();
   return abstraction;
 }
@@ -26,13 +35,14 @@ void check_dynamics(const Problem& problem, const Progress& progress) {
   validate(problem);
   const Grid grid = problem.grid.refined(refine_factors(problem));
   const PairSpace space(grid, problem.inputs);
-  const Encloser encloser(problem, grid, space);
+  const Readout readout(problem, choose_edge_shifts(problem));
+  const Encloser encloser(problem, grid, space, &readout);
   const Weights weights(problem, encloser, space);
   for (const Component& component : problem.dynamics) {
     if (component.mean.function->flow() != nullptr) {
       for (const OutputGroup& group : output_groups(*component.mean.function, grid, space)) {
         visit_images(
-            problem, grid, space, component.mean, group, [](const Images&) {}, progress);
+            encloser, component.mean, group, [](const Images&) {}, progress);
       }
     } else if (component.mean.function->needs_validation()) {
       encloser.enclose(component.mean, Role::mean, progress);

@@ -14,6 +14,8 @@ namespace surefoot {
 /// One odIMDP: the marginals of every axis.
 using Marginals = std::vector<MarginalSet>;
 
+class Readout;
+class Slivers;
 class Transitions;
 
 /// A mixture of orthogonally decoupled interval Markov decision processes that covers a system.
@@ -29,10 +31,13 @@ struct Abstraction {
   /// The frontier engine's probabilities, as `components` are the tensor engine's.
   std::shared_ptr<const Transitions> transitions;
   Engine engine = Engine::tensor;  ///< The one that it was made for.
+  /// How the runtime reads states, and what follows from that on each axis.
+  std::shared_ptr<const Readout> readout;
+  std::vector<std::shared_ptr<const Slivers>> slivers;
 };
 
 /// The part that all engines share: everything but the probabilities.
-Abstraction begin_abstraction(const Problem& problem);
+Abstraction begin_abstraction(const Problem& problem, const Readout& readout);
 
 /// Throws what `abstract` would, without computing any probability.
 void check_dynamics(const Problem& problem, const Progress& progress = {});

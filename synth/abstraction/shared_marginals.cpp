@@ -39,8 +39,9 @@ std::size_t SharedMarginals::KeyHash::operator()(const Key& key) const {
   return hash;
 }
 
-SharedMarginals::SharedMarginals(Axis axis, const Options& options)
+SharedMarginals::SharedMarginals(Axis axis, Slivers slivers, const Options& options)
     : axis_(std::move(axis)),
+      slivers_(std::move(slivers)),
       options_(options),
       scale_(static_cast<double>(axis_.cells()) / axis_.range().width()),
       wobble_(0),
@@ -54,6 +55,29 @@ SharedMarginals::SharedMarginals(Axis axis, const Options& options)
   }
   // Also covers the rounding of every place below, none of which is more than the turns away.
   wobble_ += 4 * most_turns * unit_error * static_cast<double>(axis_.cells());
+  wobble_ += slivers_.margin() * scale_ * (1 + unit_error);
+
+  const std::size_t cells = axis_.cells();
+  for (std::size_t turn = 0; turn < (axis_.is_periodic() ? 2 : 1); ++turn) {
+    for (const Sliver& sliver : slivers_.between(turn, cells)) {
+      const HarmfulSliver own{static_cast<std::uint32_t>(sliver.line + turn * cells),
+                              sliver.states.width() * scale_ * (1 + 1e-9) + 1e-300};
+      if (sliver.harm.to_lower) harmful_[0].push_back(own);
+      if (sliver.harm.to_upper) harmful_[1].push_back(own);
+    }
+  }
+}
+
+double SharedMarginals::harmful_mass(const Pattern& pattern, std::uint32_t first,
+                                     bool to_lower) const {
+  const std::vector<HarmfulSliver>& slivers = harmful_[to_lower ? 0 : 1];
+  const double* densities = &densities_[pattern.offset];
+  double mass = 0;
+  for (auto sliver = std::ranges::lower_bound(slivers, first, {}, &HarmfulSliver::line);
+       sliver != slivers.end() && sliver->line <= first + pattern.width; ++sliver) {
+    mass += sliver->width * densities[sliver->line - first];
+  }
+  return std::min(mass, 1.0);
 }
 
 Law SharedMarginals::in_cells(const Law& law) const {
@@ -61,12 +85,18 @@ Law SharedMarginals::in_cells(const Law& law) const {
   const bool is_on_axis = range.lower <= law.mean.lower && law.mean.upper < range.upper;
   if (law.spread.upper == 0 && (!axis_.is_periodic() || is_on_axis)) {
     // Without noise only the cells count, and an end that is on an edge needs the edge itself.
-    const auto middle_of_cell = [&](double x) {
-      const double beyond = x < range.lower ? -1 : static_cast<double>(axis_.cells());
+    // The middle of the lowest or the highest cell in which `x` lies or may be read.
+    const auto outermost = [&](double x, bool upward) {
       const auto cell = axis_.locate(x);
-      return (cell ? static_cast<double>(*cell) : beyond) + 0.5;
+      if (!cell) return x < range.lower ? -0.5 : static_cast<double>(axis_.cells()) + 0.5;
+      const std::size_t line = *cell + (upward ? 1 : 0);
+      const bool crosses =
+          std::ranges::any_of(slivers_.between(line, line), [&](const Sliver& sliver) {
+            return sliver.is_read_above == upward && sliver.states.contains(x);
+          });
+      return static_cast<double>(*cell) + 0.5 + (!crosses ? 0 : upward ? 1 : -1);
     };
-    return {{middle_of_cell(law.mean.lower), middle_of_cell(law.mean.upper)}, {}};
+    return {{outermost(law.mean.lower, false), outermost(law.mean.upper, true)}, {}};
   }
   const double low = (law.mean.lower - range.lower) * scale_;
   const double high = (law.mean.upper - range.lower) * scale_;
@@ -168,6 +198,19 @@ void SharedMarginals::fill(const Key& key, Interval mean, MutableRow row) const 
   total_up(row);
 }
 
+void SharedMarginals::bound_densities(const Key& key, std::size_t width, double* densities) const {
+  if (key.flags == anywhere) {
+    // Wrapped, a density with one peak is at most its even share plus the peak.
+    std::fill_n(densities, width + 1, 1 / static_cast<double>(width) + 1 / key.law.spread.lower);
+    return;
+  }
+  for (std::int32_t line = key.first; line <= key.end; ++line) {
+    const auto place = static_cast<std::size_t>(line - key.first);
+    densities[place <= width ? place : place % width] +=
+        greatest_density({line - wobble_, line + wobble_}, key.law, options_.noise);
+  }
+}
+
 void SharedMarginals::estimate(const Key& key, std::size_t width, double* probabilities) const {
   if (key.flags == anywhere) {
     std::fill_n(probabilities, width, axis_.is_periodic() ? 1 / static_cast<double>(width) : 0);
@@ -191,6 +234,7 @@ void SharedMarginals::estimate(const Key& key, std::size_t width, double* probab
 void SharedMarginals::finish() {
   index_ = {};
   thread_indices_ = {};
+  const bool is_harmful = has_harm(true) || has_harm(false);
   std::size_t size = 0;
   for (const Key& key : keys_) {
     const auto width = std::min(static_cast<std::uint32_t>(key.end - key.first),
@@ -200,6 +244,7 @@ void SharedMarginals::finish() {
   }
   // The vector kernels read a little past a row's end.
   rows_.resize(size + 32);
+  if (is_harmful) densities_.resize(size);
   parallel_for(options_.threads, keys_.size(), 256, [&](Chunk chunk) {
     for (std::size_t index = chunk.begin; index < chunk.end; ++index) {
       const Key& key = keys_[index];
@@ -213,6 +258,7 @@ void SharedMarginals::finish() {
         fill(key, {cut(piece), cut(piece + 1)}, {data, width});
       }
       estimate(key, width, data);
+      if (is_harmful) bound_densities(key, width, &densities_[patterns_[index].offset]);
       Pattern& pattern = patterns_[index];
       pattern.peak = static_cast<std::uint32_t>(std::max_element(data, data + width) - data);
       const Row middle = row(pattern, pieces() / 2);

@@ -7,7 +7,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include "synth/abstraction/marginal.h"
+#include "synth/abstraction/slivers.h"
 
 namespace surefoot {
 
@@ -51,7 +51,7 @@ class SharedMarginals {
     bool may_leave = false;  ///< Whether the window was cut off at an end of the grid.
   };
 
-  SharedMarginals(Axis axis, const Options& options);
+  SharedMarginals(Axis axis, Slivers slivers, const Options& options);
 
   /// May be called from several threads, each with its own number.
   Move add(const Law& law, std::size_t thread);
@@ -68,8 +68,17 @@ class SharedMarginals {
   }
   /// One plausible probability per target. It only ever breaks ties.
   const double* nominal(const Pattern& pattern) const { return row(pattern, pieces()).data; }
+  /// Whether any sliver is harmful to the lower bound, or to the upper.
+  bool has_harm(bool to_lower) const { return !harmful_[to_lower ? 0 : 1].empty(); }
+  /// At least the chance of landing in one, for a window that starts at the cell `first`.
+  double harmful_mass(const Pattern& pattern, std::uint32_t first, bool to_lower) const;
 
  private:
+  struct HarmfulSliver {
+    std::uint32_t line;
+    double width;  ///< In cells.
+  };
+
   /// In cells from the origin of the law.
   struct Key {
     Law law;
@@ -87,18 +96,26 @@ class SharedMarginals {
   Law in_cells(const Law& law) const;
   std::uint32_t number_of(const Key& key, std::size_t thread);
   void fill(const Key& key, Interval mean, MutableRow row) const;
+  /// The greatest density at each line of the window.
+  void bound_densities(const Key& key, std::size_t width, double* densities) const;
   void estimate(const Key& key, std::size_t width, double* probabilities) const;
 
   Axis axis_;
+  Slivers slivers_;
+  /// For each bound, by line. A periodic axis has two turns of them.
+  std::array<std::vector<HarmfulSliver>, 2> harmful_;
   Options options_;
   double scale_;   ///< Cells per unit.
-  double wobble_;  ///< How far, in cells, an edge may be from its even place.
+  double wobble_;  ///< How far, in cells, an edge, true or as read, may be from its even place.
   std::mutex mutex_;
   Index index_;
   std::vector<Index> thread_indices_;
   std::vector<Key> keys_;
   std::vector<Pattern> patterns_;
   std::vector<double> rows_;
+  /// At each pattern's offset, if any sliver is harmful. They may be infinite, and the vector
+  /// kernels read past the end of a row, so they are kept apart.
+  std::vector<double> densities_;
   std::size_t largest_width_ = 0;
   double largest_total_gap_ = 0;
 };

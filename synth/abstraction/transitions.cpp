@@ -37,21 +37,21 @@ TableIndex::TableIndex(const Grid& grid, const PairSpace& space, const Variables
   }
 }
 
-Transitions::Transitions(Problem problem, const Grid& grid, const PairSpace& space,
-                         const Progress& progress)
+Transitions::Transitions(Problem problem, const Abstraction& begun, const Progress& progress)
     : problem_(std::move(problem)) {
   const double share = 1.0 / static_cast<double>(problem_.dynamics.size());
   for (const Component& component : problem_.dynamics) {
-    add(component, grid, space,
-        part_of(progress, share * static_cast<double>(blocks_.size()), share));
+    add(component, begun, part_of(progress, share * static_cast<double>(blocks_.size()), share));
   }
 }
 
-void Transitions::add(const Component& component, const Grid& grid, const PairSpace& space,
+void Transitions::add(const Component& component, const Abstraction& begun,
                       const Progress& progress) {
+  const Grid& grid = begun.grid;
+  const PairSpace& space = begun.space;
+  const Encloser encloser(problem_, grid, space, begun.readout.get());
   const std::size_t threads = thread_count(problem_.settings.threads, space.pairs());
-  const std::vector<Enclosure> spreads =
-      Encloser(problem_, grid, space).enclose(component.spread, Role::spread);
+  const std::vector<Enclosure> spreads = encloser.enclose(component.spread, Role::spread);
   const Dynamics& mean = *component.mean.function;
   const std::vector<OutputGroup> groups = output_groups(mean, grid, space);
 
@@ -71,8 +71,9 @@ void Transitions::add(const Component& component, const Grid& grid, const PairSp
                                            rounds,
                                            rounds && spreads[axis].ranges.size() > 64,
                                            threads};
-    moves_.push_back({TableIndex(grid, space, variables[axis]), LargeVector<Move>(entries),
-                      std::make_unique<SharedMarginals>(grid.axis(axis), options)});
+    moves_.push_back(
+        {TableIndex(grid, space, variables[axis]), LargeVector<Move>(entries),
+         std::make_unique<SharedMarginals>(grid.axis(axis), *begun.slivers[axis], options)});
   }
   const auto set_move = [&](std::size_t axis, std::size_t entry, Interval range,
                             std::size_t thread) {
@@ -103,7 +104,7 @@ void Transitions::add(const Component& component, const Grid& grid, const PairSp
       }
       if (paths) paths->add(index, images);
     };
-    visit_images(problem_, grid, space, component.mean, group, take,
+    visit_images(encloser, component.mean, group, take,
                  part_of(progress, share * static_cast<double>(index), share));
     for (const std::size_t axis : group.outputs) {
       const std::size_t entries = kept_means[axis].empty() ? 0 : space.entries(variables[axis]);

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "synth/abstraction/blocked_paths.h"
+#include "synth/abstraction/odimdp.h"
 #include "synth/abstraction/shared_marginals.h"
 
 namespace surefoot {
@@ -46,8 +47,8 @@ class Transitions {
     LargeVector<std::uint8_t> flags;
   };
 
-  /// `grid` is the problem's, refined. Throws InputError where the dynamics can't be enclosed.
-  Transitions(Problem problem, const Grid& grid, const PairSpace& space, const Progress& progress);
+  /// Throws InputError where the dynamics can't be enclosed.
+  Transitions(Problem problem, const Abstraction& begun, const Progress& progress);
 
   const Problem& problem() const { return problem_; }
   /// By component, then axis.
@@ -56,8 +57,7 @@ class Transitions {
   const std::vector<std::vector<Blocks>>& blocks() const { return blocks_; }
 
  private:
-  void add(const Component& component, const Grid& grid, const PairSpace& space,
-           const Progress& progress);
+  void add(const Component& component, const Abstraction& begun, const Progress& progress);
 
   Problem problem_;
   std::vector<Moves> moves_;

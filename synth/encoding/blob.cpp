@@ -68,8 +68,7 @@ std::vector<double> stored_sensor_error(const schema::Policy& root, std::size_t 
   return errors;
 }
 
-Grid stored_grid(const schema::Policy& root, const Policy& policy,
-                 std::span<const double> sensor_error) {
+Grid stored_grid(const schema::Policy& root, const Policy& policy) {
   const std::uint32_t dimension = policy.state_count();
   require_valid(root.state_names()->size() == dimension, "state_names");
   const Box range = stored_box(*root.ranges(), dimension, "ranges");
@@ -78,12 +77,23 @@ Grid stored_grid(const schema::Policy& root, const Policy& policy,
     axes.emplace_back(root.state_names()->Get(axis)->str(), range[axis], policy.cells(axis),
                       policy.is_periodic(axis));
   }
-  Grid grid(std::move(axes));
-  for (std::uint32_t axis = 0; axis < dimension; ++axis) {
-    const std::span edges(policy.span_edges(axis), policy.spans(axis) + 1);
-    require_valid(std::ranges::equal(span_edges(grid, axis, sensor_error), edges), "edges");
+  return Grid(std::move(axes));
+}
+
+EdgeShifts stored_shifts(const Policy& policy, const Grid& grid,
+                         std::span<const double> sensor_error) {
+  EdgeShifts all;
+  bool has_shifts = false;
+  for (std::uint32_t axis = 0; axis < grid.dimension(); ++axis) {
+    const auto shifts =
+        shifts_giving(grid, axis, sensor_error, {policy.span_edges(axis), policy.spans(axis) + 1});
+    all.push_back(shifts.value_or(std::vector<std::int8_t>()));
+    const bool is_shifted = std::ranges::count(all.back(), 0) < std::ssize(all.back());
+    require_valid(shifts && !(is_shifted && !sensor_error.empty() && sensor_error[axis] > 0),
+                  "edges");
+    has_shifts = has_shifts || is_shifted;
   }
-  return grid;
+  return has_shifts ? all : EdgeShifts();
 }
 
 // Rounding a quotient can't cross the certified bound, which is a double itself.
@@ -186,7 +196,7 @@ void Blob::read_description() {
   }
   name_ = root.name()->str();
   sensor_error_ = stored_sensor_error(root, policy_.state_count());
-  grid_ = stored_grid(root, policy_, sensor_error_);
+  grid_ = stored_grid(root, policy_);
   inputs_ = stored_inputs(root);
   goal_ = root.goal() == schema::Goal::safety ? Goal::safety : Goal::reach_avoid;
   if (root.goal() == schema::Goal::mission) goal_ = Goal::mission;
@@ -201,6 +211,7 @@ void Blob::read_description() {
       root.objective() == schema::Objective::minimize ? Objective::minimize : Objective::maximize;
   layers_ = root.layer_count();
   analysis_ = stored_analysis(certificate, grid_.dimension());
+  analysis_.edge_shifts = stored_shifts(policy_, grid_, sensor_error_);
   summary_ = {certificate.free_cells(), certificate.mean_lower(), certificate.mean_gap(),
               certificate.max_lower()};
   has_lower_ = root.least_success() != nullptr;

@@ -39,11 +39,11 @@ struct StoredGrid {
   std::vector<std::string> names;
 };
 
-StoredGrid pack_grid(const Problem& problem) {
+StoredGrid pack_grid(const Problem& problem, const EdgeShifts& shifts) {
   StoredGrid stored;
   for (const Axis& axis : problem.grid.axes()) {
     const std::vector<float> edges =
-        span_edges(problem.grid, stored.cells.size(), problem.sensor_error);
+        span_edges(problem.grid, stored.cells.size(), problem.sensor_error, shifts);
     stored.cells.push_back(static_cast<std::uint32_t>(axis.cells()));
     stored.spans.push_back(static_cast<std::uint32_t>(edges.size() - 1));
     stored.edges.insert(stored.edges.end(), edges.begin(), edges.end());
@@ -221,16 +221,17 @@ std::vector<std::uint8_t> build_blob(const Problem& problem, const Solution& sol
   const Grid& grid = problem.grid;
   const Specification& spec = problem.spec;
   const auto [tables, least_successes, least_failures] = pack_tables(problem, solution, options);
-  const StoredGrid axes = pack_grid(problem);
+  const EdgeShifts& shifts = solution.analysis.edge_shifts;
+  const StoredGrid axes = pack_grid(problem, shifts);
   const StoredInputs inputs = pack_inputs(problem.inputs);
   const bool has_sensor = std::ranges::any_of(problem.sensor_error, [](double x) { return x > 0; });
   const bool maximizes = spec.objective == Objective::maximize;
   const StoredBounds stored = options.bounds;
   std::vector<std::uint32_t> patches;
   if (stored == StoredBounds::initial) {
-    patches = patch_words_of(initial_patches(problem, bounds_by_cell(solution)));
+    patches = patch_words_of(initial_patches(problem, shifts, bounds_by_cell(solution)));
   } else if (stored != StoredBounds::none) {
-    patches = patch_words_of(cautious_patches(problem));
+    patches = patch_words_of(cautious_patches(problem, shifts));
   }
 
   // Each part is added in a statement of its own: the order of arguments would depend on the
@@ -294,7 +295,7 @@ bool can_store_bounds(const Grid& grid) { return grid.cells() <= most_bounded_ce
 
 void require_storable(const Problem& problem) {
   naming_the_file(problem, [&] {
-    pack_grid(problem);
+    pack_grid(problem, {});
     if (can_store_bounds(problem.grid) || problem.settings.max_bytes) return;
     throw InputError(fmt::format(
         "the bounds of {} cells need {} MiB, but a table of a policy file allows 512; use at most "

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "synth/encoding/cell_bounds.h"
+#include "synth/model/readout.h"
 #include "synth/solver/solver.h"
 #include "synth/support/error.h"
 #include "synth/support/joined.h"
@@ -76,7 +77,8 @@ Solution evaluate_again(Problem problem, const Blob& blob, const Progress& progr
   settings.ties = Ties::first;  // Nothing is chosen, so nominal probabilities would be wasted.
   SolverOptions options = solver_options(problem);
   options.accuracy = analysis.accuracy;
-  return evaluate(abstract(problem, progress), blob.schedule(), options, progress);
+  return evaluate(abstract_with(problem, Readout(problem, analysis.edge_shifts), progress),
+                  blob.schedule(), options, progress);
 }
 
 }  // namespace

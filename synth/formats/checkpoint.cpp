@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "synth/formats/file.h"
+#include "synth/model/edge_choice.h"
 #include "synth/model/setting_table.h"
 #include "synth/solver/engines.h"
 #include "synth/support/error.h"
@@ -118,6 +119,9 @@ std::uint64_t Checkpoint::key_of(const Problem& problem, const SolverOptions& op
     if (!setting.changes_sweeps) continue;
     const std::optional<Setting::Value> value = setting.member.get(settings);
     digest.add_text(value ? std::visit(as_text, *value) : "");
+  }
+  for (const std::vector<std::int8_t>& lines : choose_edge_shifts(problem)) {
+    digest.add_numbers(std::vector<double>(lines.begin(), lines.end()));
   }
   // The frontier engine sweeps only as finely as the requirement needs.
   if (engine_for(problem) == Engine::frontier) {

@@ -17,8 +17,9 @@ namespace {
 /// 1 the interior of cell k.
 class FaceSearch {
  public:
-  FaceSearch(const Problem& problem, const Grid& grid)
+  FaceSearch(const Problem& problem, const Grid& grid, const Readout& readout)
       : grid_(grid),
+        readout_(readout),
         areas_{Area{snapped_boxes(problem.spec.reach, grid), problem.spec.reach_shapes},
                Area{snapped_boxes(problem.spec.avoid, grid), problem.spec.avoid_shapes}},
         axes_{area_axes(areas_[0], grid), area_axes(areas_[1], grid)},
@@ -84,6 +85,13 @@ class FaceSearch {
             avoid == Overlap::inside ? 0 : 1 + static_cast<int>(reach != Overlap::outside)};
   }
 
+  /// Whether the runtime may read a state on a line of the policy's grid in a cell beside it.
+  bool reads_line_in(std::size_t axis, std::size_t line, std::size_t cell) const {
+    const Axis& own = grid_.axis(axis);
+    if (line == 0 && cell > 0) line = own.cells();
+    return readout_.open_preimage(axis, own, cell).contains(own.edges()[line]);
+  }
+
   void examine() {
     HiddenFace face;
     std::vector<std::pair<std::size_t, std::size_t>> lines;  // Axis and piece.
@@ -98,8 +106,9 @@ class FaceSearch {
     face.worse = own.least < 2;
     face.better = own.most > 0;
     Box cell = face.box;
-    for (std::size_t corner = 0; corner >> lines.size() == 0 && (face.worse || face.better);
-         ++corner) {
+    bool is_read_as_won = false;
+    for (std::size_t corner = 0; corner >> lines.size() == 0; ++corner) {
+      bool is_read = true;
       for (std::size_t index = 0; index < lines.size(); ++index) {
         const auto [axis, piece] = lines[index];
         const std::size_t top = 2 * grid_.axis(axis).cells() - 1;
@@ -107,11 +116,14 @@ class FaceSearch {
         const std::size_t below = piece == 0 ? first_below : piece - 1;
         const std::size_t beside = (corner >> index) % 2 == 0 ? below : std::min(piece + 1, top);
         cell[axis] = side(axis, beside, beside);
+        is_read = is_read && reads_line_in(axis, piece / 2, beside / 2);
       }
       const Worth other = worth(cell);
+      is_read_as_won = is_read_as_won || (is_read && other.least == 2);
       face.worse = face.worse && own.least < other.least;
       face.better = face.better && own.most > other.most;
     }
+    face.worse = face.worse || (is_read_as_won && own.least < 2);
     if (!face.worse && !face.better) return;
     // Those on the same lines are kept as one.
     HiddenFace& kept = found_.emplace(lines, face).first->second;
@@ -121,6 +133,7 @@ class FaceSearch {
   }
 
   const Grid& grid_;
+  const Readout& readout_;
   std::array<Area, 2> areas_;  ///< Reach, then avoid.
   std::array<std::vector<std::size_t>, 2> axes_;
   std::vector<bool> noisy_;
@@ -146,7 +159,8 @@ bool is_flat(const Grid& grid, const Box& box) {
   return flat;
 }
 
-std::vector<HiddenFace> hidden_faces(const Problem& problem, const Grid& grid) {
+std::vector<HiddenFace> hidden_faces(const Problem& problem, const Grid& grid,
+                                     const Readout& readout) {
   const Specification& spec = problem.spec;
   std::vector<HiddenFace> faces;
   for (const Box& box : spec.reach) {
@@ -157,7 +171,7 @@ std::vector<HiddenFace> hidden_faces(const Problem& problem, const Grid& grid) {
   }
   // A face of a closed box with volume is always beside a cell that overlaps the box.
   if (!spec.reach_shapes.empty() || !spec.avoid_shapes.empty()) {
-    FaceSearch(problem, grid).append_to(faces);
+    FaceSearch(problem, grid, readout).append_to(faces);
   }
   return faces;
 }

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "synth/model/problem.h"
+#include "synth/model/readout.h"
 
 namespace surefoot {
 
@@ -10,7 +10,7 @@ namespace surefoot {
 /// Labels ignore it, as noise never lands on it, but a run may start there.
 struct HiddenFace {
   Box box;              ///< On periodic axes, like a region's.
-  bool worse = false;   ///< Than every one of those cells' pessimistic labels, perhaps.
+  bool worse = false;   ///< Than every one of those cells' pessimistic labels, or read as won.
   bool better = false;  ///< Than every optimistic one, perhaps.
 };
 
@@ -19,6 +19,7 @@ bool is_flat(const Grid& grid, const Box& box);
 
 /// Those of the reach and avoid sets: flat boxes, and for example the grid line that `x < 4 or x >
 /// 4` leaves out. `grid` is the problem's own or a refinement of it.
-std::vector<HiddenFace> hidden_faces(const Problem& problem, const Grid& grid);
+std::vector<HiddenFace> hidden_faces(const Problem& problem, const Grid& grid,
+                                     const Readout& readout);
 
 }  // namespace surefoot

@@ -16,8 +16,9 @@ namespace {
 /// Compares the first steps of the starts in a box with those of the cells that they may be put in.
 class StartReader {
  public:
-  StartReader(const Problem& problem, const Grid& grid, const Box& start)
+  StartReader(const Problem& problem, const Readout& readout, const Grid& grid, const Box& start)
       : problem_(problem),
+        readout_(readout),
         machine_(*problem.spec.mission->machine),
         order_(machine_),
         grid_(grid),
@@ -37,7 +38,7 @@ class StartReader {
   /// More than a float's rounding moves a state.
   double rounding(std::size_t axis) const {
     const Interval range = grid_.axis(axis).range();
-    return 0x1p-23 * std::max(-range.lower, range.upper);
+    return std::max(readout_.margin(axis), 0x1p-23 * std::max(-range.lower, range.upper));
   }
 
   /// Reaches into the interior of every cell that a state in `side` may be put in.
@@ -62,10 +63,11 @@ class StartReader {
         // Beyond the faces that labelling moves onto a grid line.
         const double margin = 1e-6 * cell.width();
         interior_[axis] = {cell.lower + margin, cell.upper - margin};
+        const Interval read = readout_.preimage(axis, line, index);
         for (int turn = -turns; turn <= turns; ++turn) {
           const double shift = turn * line.range().width();
-          part_[axis] = {std::max(side.lower, cell.lower + shift - rounding(axis)),
-                         std::min(side.upper, cell.upper + shift + rounding(axis))};
+          part_[axis] = {std::max(side.lower, read.lower + shift),
+                         std::min(side.upper, read.upper + shift)};
           if (part_[axis].lower > part_[axis].upper) continue;
           around_[axis] = surroundings(axis, part_[axis]);
           visit(depth + 1);
@@ -87,6 +89,7 @@ class StartReader {
   }
 
   const Problem& problem_;
+  const Readout& readout_;
   const MissionMachine& machine_;
   StageOrder order_;
   const Grid& grid_;
@@ -101,15 +104,16 @@ class StartReader {
 
 }  // namespace
 
-Interval mission_start_bounds(const Problem& problem, const Box& start, Interval of_cells) {
-  const StartReader chip(problem, problem.grid, start);
+Interval mission_start_bounds(const Problem& problem, const Readout& readout, const Box& start,
+                              Interval of_cells) {
+  const StartReader chip(problem, readout, problem.grid, start);
   if (chip.may_be_harder()) of_cells.lower = 0;
   // The upper bound reads the finer cells.
   const std::vector<std::size_t> factors = refine_factors(problem);
   const bool may_be_easier =
       std::ranges::max(factors) == 1
           ? chip.may_be_easier()
-          : StartReader(problem, problem.grid.refined(factors), start).may_be_easier();
+          : StartReader(problem, readout, problem.grid.refined(factors), start).may_be_easier();
   if (may_be_easier) of_cells.upper = 1;
   return of_cells;
 }

@@ -82,22 +82,24 @@ void promise_nothing(std::vector<Patch>& patches, const Grid& grid, const Box& b
   add_patches(patches, copies, {0, 1});
 }
 
-void add_margins(std::vector<Patch>& patches, const Problem& problem) {
+void add_margins(std::vector<Patch>& patches, const Problem& problem, const EdgeShifts& shifts) {
   const Grid& grid = problem.grid;
-  for (std::size_t index = 0; index < problem.sensor_error.size(); ++index) {
-    if (problem.sensor_error[index] == 0 || grid.axis(index).is_periodic()) continue;
+  for (std::size_t index = 0; index < grid.dimension(); ++index) {
+    if (grid.axis(index).is_periodic()) continue;
     const std::vector<float> inner = float_edges(grid.axis(index));
-    const std::vector<float> outer = span_edges(grid, index, problem.sensor_error);
+    const std::vector<float> outer = span_edges(grid, index, problem.sensor_error, shifts);
     Copies copies(grid.dimension(), {{-farthest_float, farthest_float}});
     copies[index] = {{outer.front(), std::nextafter(inner.front(), -farthest_float)},
                      {std::nextafter(inner.back(), farthest_float), outer.back()}};
+    std::erase_if(copies[index], [](FloatSide side) { return side.least > side.greatest; });
     add_patches(patches, copies, {0, 1});
   }
 }
 
 }  // namespace
 
-std::vector<Patch> initial_patches(const Problem& problem, const BoundsByCell& cells) {
+std::vector<Patch> initial_patches(const Problem& problem, const EdgeShifts& shifts,
+                                   const BoundsByCell& cells) {
   if (!problem.spec.initial) return {};
   Box widened;
   Copies copies;
@@ -123,17 +125,19 @@ std::vector<Patch> initial_patches(const Problem& problem, const BoundsByCell& c
     widened.push_back(wide);
   }
   std::vector<Patch> patches;
-  add_patches(patches, copies, StartRules(problem, cells.grid).bounds(cells, widened));
+  add_patches(
+      patches, copies,
+      StartRules(problem, cells.grid, shifts).bounds(cells, Start{*problem.spec.initial, widened}));
   return patches;
 }
 
-std::vector<Patch> cautious_patches(const Problem& problem) {
+std::vector<Patch> cautious_patches(const Problem& problem, const EdgeShifts& shifts) {
   std::vector<Patch> patches;
   for (const Box& box :
-       StartRules(problem, problem.grid.refined(refine_factors(problem))).doubts()) {
+       StartRules(problem, problem.grid.refined(refine_factors(problem)), shifts).doubts()) {
     promise_nothing(patches, problem.grid, box);
   }
-  add_margins(patches, problem);
+  add_margins(patches, problem, shifts);
   return patches;
 }
 

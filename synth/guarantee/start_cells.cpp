@@ -45,8 +45,7 @@ StartCells start_cells(const Grid& grid, const Box& box) {
   return start;
 }
 
-Interval bounds_over(const BoundsByCell& cells, const Box& box) {
-  const StartCells start = start_cells(cells.grid, box);
+Interval bounds_over(const BoundsByCell& cells, const StartCells& start) {
   Interval bounds{start.leaves_grid ? 0.0 : 1.0, 0};
   for (const std::size_t cell : start.cells) {
     const Interval own = cells.at(cell);

@@ -23,7 +23,7 @@ struct BoundsByCell {
   std::function<Interval(std::size_t cell)> at;
 };
 
-/// The least lower and the greatest upper bound over the `start_cells` of `box`.
-Interval bounds_over(const BoundsByCell& cells, const Box& box);
+/// The least lower and the greatest upper bound over those cells.
+Interval bounds_over(const BoundsByCell& cells, const StartCells& start);
 
 }  // namespace surefoot

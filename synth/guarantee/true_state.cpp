@@ -10,18 +10,21 @@ bool is_lost_by_rounding(const Grid& grid, std::span<const double> state,
                          const std::function<bool(std::span<const double>)>& acts) {
   const std::optional<std::size_t> own = grid.locate(state);
   if (!own) return true;
-  std::vector<double> inside;
-  for (const Interval side : grid.box(*own)) inside.push_back(float_at_or_above(side.lower));
-  if (acts(state) || !acts(inside)) return false;
-  const std::vector<float> floats = nearest_floats(state);
-  for (std::size_t index = 0; index < state.size(); ++index) {
-    const Axis& axis = grid.axis(index);
-    // A region that holds a cell holds its edges, but a condition may end at a seam.
-    const bool is_on_line = std::ranges::binary_search(
-        axis.edges().subspan(axis.is_periodic() ? 1 : 0), axis.wrap(state[index]));
-    if (axis.locate(state[index]) != axis.locate(floats[index]) && !is_on_line) return true;
+  if (acts(state)) return false;
+  // A region that holds a cell holds its edges, but a condition may end at a seam.
+  std::vector<double> unrounded;
+  for (const Interval side : grid.box(*own)) {
+    const Axis& axis = grid.axis(unrounded.size());
+    const double x = state[unrounded.size()];
+    const bool is_on_line =
+        std::ranges::binary_search(axis.edges().subspan(axis.is_periodic() ? 1 : 0), axis.wrap(x));
+    const bool holds_middle =
+        axis.locate(nearest_finite_float(side.middle())) == axis.locate(side.middle());
+    unrounded.push_back(is_on_line     ? x
+                        : holds_middle ? side.middle()
+                                       : float_at_or_above(side.lower));
   }
-  return false;
+  return acts(unrounded);
 }
 
 }  // namespace surefoot

@@ -7,7 +7,6 @@
 #include <cmath>
 #include <limits>
 
-#include "synth/model/float_edges.h"
 #include "synth/support/error.h"
 #include "synth/support/spelling.h"
 
@@ -61,10 +60,8 @@ std::vector<float> three_turns(const Axis& axis) {
   return edges;
 }
 
-}  // namespace
-
-std::vector<float> span_edges(const Grid& grid, std::size_t index,
-                              std::span<const double> sensor_error) {
+std::vector<float> usual_edges(const Grid& grid, std::size_t index,
+                               std::span<const double> sensor_error) {
   const Axis& axis = grid.axis(index);
   if (axis.is_periodic()) return three_turns(axis);
   std::vector<float> edges = float_edges(axis);
@@ -74,6 +71,42 @@ std::vector<float> span_edges(const Grid& grid, std::size_t index,
     edges.back() = ceiling_of_sum(axis.range().upper, sensor_error[index], 0);
   }
   return edges;
+}
+
+std::vector<float> shifted(std::vector<float> edges, const Axis& axis,
+                           std::span<const std::int8_t> shifts) {
+  // The outer ends of a periodic axis's turns stay.
+  const std::size_t end = axis.is_periodic() ? 3 * axis.cells() : edges.size();
+  for (std::size_t edge = axis.is_periodic() ? 1 : 0; edge < end; ++edge) {
+    const std::int8_t shift = shifts[axis.is_periodic() ? edge % axis.cells() : edge];
+    if (shift == 0) continue;
+    edges[edge] = std::nextafter(edges[edge], shift > 0 ? greatest_float : -greatest_float) + 0.0F;
+  }
+  return edges;
+}
+
+}  // namespace
+
+std::vector<float> span_edges(const Grid& grid, std::size_t index,
+                              std::span<const double> sensor_error, const EdgeShifts& shifts) {
+  std::vector<float> edges = usual_edges(grid, index, sensor_error);
+  return shifts.empty() ? edges : shifted(std::move(edges), grid.axis(index), shifts.at(index));
+}
+
+std::optional<std::vector<std::int8_t>> shifts_giving(const Grid& grid, std::size_t index,
+                                                      std::span<const double> sensor_error,
+                                                      std::span<const float> edges) {
+  const Axis& axis = grid.axis(index);
+  const std::vector<float> usual = usual_edges(grid, index, sensor_error);
+  if (usual.size() != edges.size()) return std::nullopt;
+  std::vector<std::int8_t> shifts;
+  for (std::size_t line = 0; line <= axis.cells(); ++line) {
+    const std::size_t edge = line + (axis.is_periodic() ? axis.cells() : 0);
+    shifts.push_back(
+        static_cast<std::int8_t>((edges[edge] > usual[edge]) - (edges[edge] < usual[edge])));
+  }
+  if (!std::ranges::equal(shifted(usual, axis, shifts), edges)) return std::nullopt;
+  return shifts;
 }
 
 }  // namespace surefoot

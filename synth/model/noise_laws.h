@@ -18,6 +18,13 @@ struct GaussianLaw {
   static constexpr double inverse_variance = 1;
 
   const NormalCdf& cdf = NormalCdf::instance();
+  /// At least the density, z deviations from the mean.
+  static double density(double z) {
+    if (z > NormalCdf::limit + 1) return 0;
+    double power = 1 + z * z / 128;  // To the 64th, it is below exp(z^2 / 2).
+    for (int squaring = 0; squaring < 6; ++squaring) power *= power;
+    return 0.399 / power;
+  }
   /// The spread that makes a target from `near` to `far` away from the mean most likely.
   static double best_spread(double near, double far) {
     return std::sqrt((far - near) * (far + near) / (2 * std::log1p((far - near) / near)));
@@ -31,6 +38,7 @@ struct UniformLaw {
   static constexpr double inverse_variance = 3;
 
   static double cdf(double z) { return 0.5 + 0.5 * std::clamp(z, -1.0, 1.0); }
+  static double density(double z) { return z <= 1 + 1e-9 ? 0.5 + 1e-9 : 0; }
   static double best_spread(double /*near*/, double far) { return far; }
 };
 

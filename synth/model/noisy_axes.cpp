@@ -1,6 +1,7 @@
 #include "synth/model/noisy_axes.h"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include <numeric>
@@ -67,8 +68,8 @@ bool has_bounded_noise(const Problem& problem) {
   });
 }
 
-std::vector<bool> noisy_axes(const Problem& problem) {
-  std::vector<bool> noisy(problem.grid.dimension(), true);
+std::vector<double> least_spreads(const Problem& problem) {
+  std::vector<double> least(problem.grid.dimension(), HUGE_VAL);
   const Region pieces = undecided_states(problem);
   std::vector<Interval> sides;
   for (const Box& piece : pieces) sides.insert(sides.end(), piece.begin(), piece.end());
@@ -78,8 +79,8 @@ std::vector<bool> noisy_axes(const Problem& problem) {
     if (pieces.empty() || spread.is_positive()) continue;
     for (std::size_t action = 0; action < problem.inputs.actions(); ++action) {
       std::vector<std::size_t> axes;
-      for (std::size_t axis = 0; axis < noisy.size(); ++axis) {
-        if (noisy[axis] && (action == 0 || !spread.dependencies(axis).inputs.empty())) {
+      for (std::size_t axis = 0; axis < least.size(); ++axis) {
+        if (least[axis] > 0 && (action == 0 || !spread.dependencies(axis).inputs.empty())) {
           axes.push_back(axis);
         }
       }
@@ -89,10 +90,17 @@ std::vector<bool> noisy_axes(const Problem& problem) {
           {pieces.size(), sides, action, problem.inputs.values(action), problem.disturbance.range},
           axes, bounds);
       for (std::size_t index = 0; index < bounds.size(); ++index) {
-        if (!(bounds[index].lower > 0)) noisy[axes[index % axes.size()]] = false;
+        double& own = least[axes[index % axes.size()]];
+        own = bounds[index].lower > 0 ? std::min(own, bounds[index].lower) : 0;
       }
     }
   }
+  return least;
+}
+
+std::vector<bool> noisy_axes(const Problem& problem) {
+  std::vector<bool> noisy;
+  for (const double spread : least_spreads(problem)) noisy.push_back(spread > 0);
   return noisy;
 }
 

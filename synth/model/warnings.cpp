@@ -4,13 +4,12 @@
 
 #include <algorithm>
 
+#include "synth/model/edge_choice.h"
 #include "synth/model/mission/mission.h"
-#include "synth/model/noisy_axes.h"
 #include "synth/model/regions/area.h"
 #include "synth/model/regions/jumps.h"
 #include "synth/model/regions/labels.h"
 #include "synth/model/regions/occupancy_map.h"
-#include "synth/support/joined.h"
 #include "synth/support/spelling.h"
 
 namespace surefoot {
@@ -133,24 +132,6 @@ void warn_of_jumps(const Problem& problem, Messages& messages) {
       part_key("spec.avoid", problem.spec.avoid_keys, jump->part), jump->thickness));
 }
 
-/// The first decision is covered by the start's bounds, and a sensor's error includes the rounding.
-void warn_of_noiseless_axes(const Problem& problem, Messages& messages) {
-  if (problem.inputs.actions() < 2 || problem.spec.horizon.value_or(2) < 2) return;
-  const std::vector<bool> noisy = noisy_axes(problem);
-  std::vector<std::string> names;
-  for (std::size_t axis = 0; axis < noisy.size(); ++axis) {
-    const bool covered = axis < problem.sensor_error.size() && problem.sensor_error[axis] > 0;
-    if (noisy[axis] || covered || problem.grid.axis(axis).cells() == 1) continue;
-    names.push_back(quoted_text(problem.grid.axis(axis).name()));
-  }
-  if (names.empty()) return;
-  messages.push_back(fmt::format(
-      "without noise on {}, the state can land on a grid line, where its 32-bit float may fall in "
-      "the next cell and get that cell's action; the bounds cover this only at the start. Add "
-      "noise, or any sensor.error above 0",
-      joined(names, ", ")));
-}
-
 }  // namespace
 
 std::vector<std::string> warnings(const Problem& problem) {
@@ -164,7 +145,7 @@ std::vector<std::string> warnings(const Problem& problem) {
     messages.emplace_back("spec.initial overlaps the avoid set, so its lower bound is 0");
   }
   warn_of_jumps(problem, messages);
-  warn_of_noiseless_axes(problem, messages);
+  for (std::string& message : rounding_warnings(problem)) messages.push_back(std::move(message));
   return messages;
 }
 

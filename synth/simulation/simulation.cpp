@@ -138,8 +138,8 @@ ClosedLoop::ClosedLoop(Problem problem, const Blob& blob, SimulationOptions opti
                 ? certified_bounds(problem_, blob, progress)
                 : CertifiedBounds{blob.cell_bounds()};
   if (bounds_.recomputed) {
-    start_rules_ =
-        std::make_shared<StartRules>(problem_, problem_.grid.refined(refine_factors(problem_)));
+    start_rules_ = std::make_shared<StartRules>(
+        problem_, problem_.grid.refined(refine_factors(problem_)), blob.analysis().edge_shifts);
   }
 }
 

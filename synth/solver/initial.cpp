@@ -11,12 +11,13 @@ BoundsByCell bounds_by_cell(const Solution& solution) {
 }
 
 Interval bounds_over(const Solution& solution, const Box& box) {
-  return bounds_over(bounds_by_cell(solution), box);
+  return bounds_over(bounds_by_cell(solution), start_cells(solution.grid, box));
 }
 
 std::optional<Interval> initial_bounds(const Problem& problem, const Solution& solution) {
   if (!problem.spec.initial) return std::nullopt;
-  return StartRules(problem, solution.grid).bounds(bounds_by_cell(solution), *problem.spec.initial);
+  return StartRules(problem, solution.grid, solution.analysis.edge_shifts)
+      .bounds(bounds_by_cell(solution), *problem.spec.initial);
 }
 
 }  // namespace surefoot

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include <optional>
-#include "synth/model/grid.h"
+#include "synth/model/float_edges.h"
 #include "synth/model/settings.h"
 #include "synth/solver/accuracy.h"
 #include "synth/solver/schedule.h"
@@ -20,6 +20,7 @@ struct Analysis {
   Engine engine = Engine::tensor;
   std::optional<Accuracy> accuracy =
       {};  ///< None for the tensor engine, or if it is the usual one.
+  EdgeShifts edge_shifts = {};
 };
 
 /// Figures over the free cells: those that the lower bound labels neither reach nor avoid.

@@ -3,13 +3,21 @@
 #include <algorithm>
 #include <utility>
 
+#include "synth/model/edge_choice.h"
+#include "synth/model/readout.h"
 #include "synth/solver/engines.h"
 #include "synth/support/parallel.h"
 
 namespace surefoot {
 
 Abstraction abstract(const Problem& problem, const Progress& progress) {
-  Abstraction abstraction = begin_abstraction(problem);
+  validate(problem);
+  return abstract_with(problem, Readout(problem, choose_edge_shifts(problem)), progress);
+}
+
+Abstraction abstract_with(const Problem& problem, const Readout& readout,
+                          const Progress& progress) {
+  Abstraction abstraction = begin_abstraction(problem, readout);
   abstraction.engine = engine_for(problem);
   with_threads(thread_count(problem.settings.threads, abstraction.space.pairs()),
                [&] { engine(abstraction.engine).add_transitions(problem, abstraction, progress); });

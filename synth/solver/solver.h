@@ -10,6 +10,9 @@ namespace surefoot {
 /// InputError, naming the cell, where the dynamics are undefined.
 Abstraction abstract(const Problem& problem, const Progress& progress = {});
 
+/// The same for a given readout, such as that of a policy file that has been written.
+Abstraction abstract_with(const Problem& problem, const Readout& readout, const Progress& progress);
+
 /// The options that a problem's settings ask for, with `order = "auto"` resolved.
 SolverOptions solver_options(const Problem& problem);
 

@@ -10,6 +10,7 @@
 #include "synth/support/error.h"
 #include "synth/support/parallel.h"
 #include "tests/reference/expected.h"
+#include "tests/solver/comparison.h"
 
 namespace surefoot {
 namespace {
@@ -33,7 +34,7 @@ std::string mixture_of(const std::vector<std::string>& weights) {
 
 /// On the cell x in [0.5, 1], y in [0, 1].
 Box weights_of(const Problem& problem) {
-  const Abstraction abstraction = abstract(problem);
+  const Abstraction abstraction = unrounded(problem);
   const auto bounds = abstraction.weights.at(abstraction.space, 7);
   return {bounds.begin(), bounds.end()};
 }

@@ -307,7 +307,11 @@ TEST_CASE("cells that all touch an obstacle, a start on one, and a lack of noise
   CHECK(warns(robot({{"", "avoid = 'x <= 1'\ninitial = { lower = [1, 1, 0], upper = [1, 1, 0] }"}}),
               "spec.initial overlaps the avoid set"));
   CHECK(warns(robot({{"", "avoid = 'hypot(x - 9, y) < 1'"}}), "spec.avoid lies outside the grid"));
-  CHECK(warns(robot({{"0.01", "[0.01, 0, 0.01]"}}), "without noise on 'y', the state"));
+  // The line x = 3 is a lower face of one box and an upper face of the other.
+  const std::string corner = "'x >= 3 and y <= 1', 'x <= 3 and y >= 3'";
+  CHECK(warns(robot({{"0.01", "[0, 0.01, 0.01]"}, {"\"x >= 3\"", corner}}),
+              "so little noise on 'x'"));
+  CHECK(warnings(robot({{"0.01", "0"}})).empty());
   CHECK(warnings(robot({{"0.01", "0"}, {"", "[sensor]\nerror = 1e-9"}})).empty());
 }
 

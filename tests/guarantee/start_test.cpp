@@ -14,7 +14,7 @@ namespace {
 TEST_CASE("a start on a line or a point that no cell's label shows loses the bound at stake") {
   const auto from = [](const Problem& problem, double x, double y, double a = 0) {
     const BoundsByCell cells{problem.grid, [](std::size_t) { return Interval{0.25, 0.75}; }};
-    return StartRules(problem, problem.grid).bounds(cells, {{x, x}, {y, y}, {a, a}});
+    return StartRules(problem, problem.grid, {}).bounds(cells, Box{{x, x}, {y, y}, {a, a}});
   };
   constexpr Interval kept = {0.25, 0.75};
   constexpr Interval worse = {0, 0.75};
@@ -31,7 +31,7 @@ TEST_CASE("a start on a line or a point that no cell's label shows loses the bou
   CHECK(from(robot({{"", "avoid = '2 <= x <= 2'"}}), 2, 3.3) == worse);
   const Problem round =
       reaching("'hypot(x - 3, y - 1) <= 0.5 and a > 0'", "avoid = 'x + y >= 6 or x <= 1'");
-  CHECK(hidden_faces(round, round.grid).empty());
+  CHECK(hidden_faces(round, round.grid, Readout(round, {})).empty());
 }
 
 TEST_CASE("a start on a face, or one whose float lies in another cell, gets the worse bound") {
@@ -50,9 +50,10 @@ spec = {{ kind = "reach-avoid", {0}, horizon = 1, initial = {{ lower = [{1}], up
   CHECK(hop(shun, 4).upper == 1);
   CHECK(hop(shun, 4.5).upper < 0.001);
 
-  // A finer grid takes the target to begin at 4.5, which is just short of it.
-  const char* shifted = "reach = [{ lower = [4.500000000000001], upper = [10] }]";
-  CHECK(hop(shifted, 4.5, 2).lower == 0);
+  // The grid takes the target to begin at 4, which is just short of it. The chip must act there.
+  const char* shifted = "reach = [{ lower = [4.000000000000001], upper = [5] }]";
+  CHECK(hop(shifted, 4).lower == 0);
+  shifted = "reach = [{ lower = [4.500000000000001], upper = [10] }]";
   CHECK(hop(shifted, 3.7, 2).lower > 0.999);
 
   // The float nearest to 0.7 is below it, and the one nearest to 0.3 above.

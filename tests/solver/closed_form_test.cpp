@@ -12,7 +12,7 @@ double normal_below(double z) { return std::erfc(-z / std::numbers::sqrt2) / 2; 
 
 /// Four cells of width 1 from 0.
 Solution solved_on_line(const std::string& rest) {
-  return solved(parse_problem(
+  return solved_unrounded(parse_problem(
       "[state]\nnames = ['x']\nlower = [0]\nupper = [4]\ncells = [4]\n" + rest, "line.toml"));
 }
 
@@ -52,7 +52,7 @@ TEST_CASE("at horizon 1 one target cell gets the least and the greatest Gaussian
 }
 
 TEST_CASE("a system that forgets its state stays safe with a power of one step's chance") {
-  const Solution solution = solved(parse_problem(
+  const Solution solution = solved_unrounded(parse_problem(
       "[state]\nnames = ['x', 'y']\nlower = [-1, -2]\nupper = [1, 2]\ncells = [5, 30]\n"
       "[[dynamics]]\nweight = 0.25\nmean = ['0', '1']\nstddev = [0.5, 1]\n"
       "[[dynamics]]\nweight = 0.75\nmean = ['0.5', '0']\nuniform = [1, 1]\n"

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "synth/formats/problem_file.h"
+#include "synth/model/readout.h"
 #include "synth/solver/initial.h"
 #include "synth/solver/solver.h"
 #include "tests/reference/plain_policy.h"
@@ -17,6 +18,15 @@ inline Problem example_problem(const std::string& name) {
 
 inline Solution solved(const Problem& problem) {
   return solve(abstract(problem), solver_options(problem));
+}
+
+/// The plain reference knows nothing of floats.
+inline Abstraction unrounded(const Problem& problem) {
+  return abstract_with(problem, Readout(problem.grid), {});
+}
+
+inline Solution solved_unrounded(const Problem& problem) {
+  return solve(unrounded(problem), solver_options(problem));
 }
 
 inline Interval from_start(const std::string& text) {

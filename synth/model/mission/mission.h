@@ -53,6 +53,13 @@ std::shared_ptr<const Mission> parse_mission(std::string_view text,
 /// must have been checked.
 void validate_mission(const Problem& problem);
 
+/// The regions that occur under an even number of negations, and under an odd one.
+struct Polarities {
+  RegionSet positive = 0;
+  RegionSet negative = 0;
+};
+Polarities polarities(const Mission& mission);
+
 /// Adds the formula's structure, in which regions are numbered as in Mission::regions.
 void add_mission(Digest& digest, const Mission& mission);
 

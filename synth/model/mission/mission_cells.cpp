@@ -68,6 +68,23 @@ Sights region_sights(const Problem& problem, const Grid& grid, bool measured) {
 
 }  // namespace
 
+Polarities polarities(const Mission& mission) {
+  using Kind = Clause::Kind;
+  std::vector<Polarities> all;
+  for (const Clause& clause : mission.clauses) {
+    Polarities own{RegionSet{1} << clause.first % 32, 0};
+    if (clause.kind != Kind::region) own = all[clause.first];
+    if (clause.kind == Kind::negation || clause.kind == Kind::implies)
+      std::swap(own.positive, own.negative);
+    if (clause.kind >= Kind::until) {
+      own = {own.positive | all[clause.second].positive,
+             own.negative | all[clause.second].negative};
+    }
+    all.push_back(own);
+  }
+  return all.back();
+}
+
 Reading box_reading(const Problem& problem, std::span<const Interval> box) {
   Reading reading;
   const std::vector<std::size_t>& regions = problem.spec.mission->regions;

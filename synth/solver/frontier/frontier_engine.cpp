@@ -73,8 +73,7 @@ class FrontierEngine final : public SolverEngine {
 
   void add_transitions(const Problem& problem, Abstraction& abstraction,
                        const Progress& progress) const override {
-    abstraction.transitions =
-        std::make_shared<Transitions>(problem, abstraction.grid, abstraction.space, progress);
+    abstraction.transitions = std::make_shared<Transitions>(problem, abstraction, progress);
   }
 
   SolveResult solve(const Abstraction& abstraction, const SolverOptions& options,

@@ -101,6 +101,7 @@ Solution complete(Planner& planner, Proved proved, const Progress& progress) {
                        planner.problem().settings.split, Engine::frontier};
   if (!is_implied(planner.problem(), planner.accuracy()))
     solution.analysis.accuracy = planner.accuracy();
+  solution.analysis.edge_shifts = abstraction.readout->shifts();
   solution.summary = summarize(solution, abstraction.labels);
   solution.sweeps = proved.bound.sweeps;
   solution.converged = proved.bound.converged && other.converged;

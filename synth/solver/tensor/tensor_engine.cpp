@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <utility>
+#include "synth/model/readout.h"
 #include "synth/solver/conclusion.h"
 #include "synth/solver/tensor/estimate.h"
 #include "synth/solver/tensor/iteration.h"
@@ -12,7 +13,7 @@ namespace {
 
 Marginals abstract_component(const Problem& problem, const Component& component,
                              const Abstraction& abstraction, const Progress& progress) {
-  const Encloser encloser(problem, abstraction.grid, abstraction.space);
+  const Encloser encloser(problem, abstraction.grid, abstraction.space, abstraction.readout.get());
   const MarginalSet::Options options{
       problem.settings.split, abstraction.has_nominal,
       thread_count(problem.settings.threads, abstraction.space.pairs())};
@@ -22,8 +23,10 @@ Marginals abstract_component(const Problem& problem, const Component& component,
   Marginals marginals(means.size());
   parallel_for(options.threads, marginals.size(), 1, [&](Chunk chunk) {
     const std::size_t axis = chunk.begin;
+    MarginalSet::Options own = options;
+    own.slivers = abstraction.slivers[axis].get();
     marginals[axis] = MarginalSet(abstraction.grid.axis(axis), abstraction.space, means[axis],
-                                  spreads[axis], component.noise, options);
+                                  spreads[axis], component.noise, own);
     const double done = static_cast<double>(chunk.end) / static_cast<double>(marginals.size());
     if (progress && chunk.thread == 0) progress("abstraction", 0.8 + 0.2 * done);
   });
@@ -49,6 +52,7 @@ Solution iterate(const Abstraction& abstraction, SolverState state, const Solver
     solution.analysis = {options.method, iteration.order(), abstraction.refine,
                          abstraction.components.front().front().pieces()};
   });
+  if (abstraction.readout) solution.analysis.edge_shifts = abstraction.readout->shifts();
   solution.policy = std::move(state.policy);
   solution.grid = abstraction.grid;
   solution.lower = take_values(state.least_success);

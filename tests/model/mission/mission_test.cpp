@@ -262,7 +262,8 @@ TEST_CASE("the chip counts cells inside a region, and the upper bound those that
 
 TEST_CASE("a start keeps its cells' bounds unless a face makes its first step another") {
   const auto bounds = [](const std::string& formula, Interval start) {
-    return mission_start_bounds(corridor(formula), {start}, {0.25, 0.75});
+    const Problem problem = corridor(formula);
+    return mission_start_bounds(problem, Readout(problem, {}), {start}, {0.25, 0.75});
   };
   CHECK(bounds("always not a", {4.5, 9}) == Interval{0.25, 0.75});
   CHECK(bounds("always not a", {4, 4}) == Interval{0, 0.75});

@@ -23,7 +23,7 @@ Problem for_frontier(Problem problem) {
 Interval departure(const Problem& problem) {
   reference::PlainSolver plain(problem, reference::exact);
   plain.abstract();
-  const Solution fast = solved(problem);
+  const Solution fast = solved_unrounded(problem);
   const reference::Bounds followed = reference::follow(plain, as_function(fast.policy));
   return {overreach(fast, followed), shortfall(fast, followed)};
 }
@@ -49,8 +49,8 @@ TEST_CASE("the frontier engine finds the plain solver's optimum") {
     const Interval off = departure(problem);
     CHECK(off.lower <= rounding_error);
     CHECK(off.upper < 1e-5);
-    const Solution fast = solved(problem);
-    const Solution dense = solved(reference::random_problem(seed));
+    const Solution fast = solved_unrounded(problem);
+    const Solution dense = solved_unrounded(reference::random_problem(seed));
     const bool maximize = problem.spec.objective == Objective::maximize;
     CHECK(distance(maximize ? fast.lower : fast.upper, maximize ? dense.lower : dense.upper) <
           1e-5);

@@ -59,7 +59,7 @@ TEST_CASE("with rounded marginals, paths, sensors and missions, the bounds are t
     const std::string text = yard.text(++seed);
     INFO("yard ", seed, text);
     const Problem problem = parse_problem(text, "yard.toml");
-    const Abstraction abstraction = abstract(problem);
+    const Abstraction abstraction = unrounded(problem);
     for (const auto& table : abstraction.transitions->moves()) CHECK(table.moves.size() > 2048);
     reference::PlainSolver sharp(problem, reference::exact);
     reference::PlainSolver loose(problem, blurred);
@@ -92,7 +92,7 @@ TEST_CASE("among blocked paths the frontier engine finds the plain solver's opti
   loose.abstract();
   SolverOptions options = solver_options(problem);
   options.accuracy = fine;
-  CHECK(excess(loose.solve().lower, solve(abstract(problem), options).lower) < 1e-5);
+  CHECK(excess(loose.solve().lower, solve(unrounded(problem), options).lower) < 1e-5);
 }
 
 }  // namespace

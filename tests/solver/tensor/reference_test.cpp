@@ -21,7 +21,7 @@ void check_on_every_instruction_set(const Problem& problem) {
   reference::PlainSolver plain(problem);
   plain.abstract();
   const reference::Bounds optimum = plain.solve();
-  const Abstraction abstraction = abstract(problem);
+  const Abstraction abstraction = unrounded(problem);
   std::optional<Solution> previous;
   reference::Bounds followed;
   for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {

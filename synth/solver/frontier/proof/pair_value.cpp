@@ -222,7 +222,7 @@ double PairValue::reduce_fibre(Measure measure, std::size_t component, const dou
   }
   double least = 1;
   for (std::size_t piece = 0; piece < of_axis.pieces(); ++piece) {
-    least = std::min(least, kernels_.least_of_fibre({of_axis.row(pattern, piece), measure}, fibre));
+    least = std::min(kernels_.least_of_fibre({of_axis.row(pattern, piece), measure}, fibre), least);
   }
   return least;
 }
@@ -256,10 +256,23 @@ double PairValue::component_value(const Backup& backup, const double* values, st
   const bool blocked = backup.measure != Measure::least_failure && is_blocked(component, action);
   if (blocked && backup.measure == Measure::least_success) return 0;
   targets(component, action);
+  if (backup.measure == Measure::nominal) {
+    return (blocked ? blocked_share : 1) * expectation(backup, values, component);
+  }
+  const bool to_lower = backup.measure == Measure::least_success;
+  double harm = 0;
+  for (std::size_t axis = 0; axis < lattice_.axes(); ++axis) {
+    const SharedMarginals& of_axis = marginals(component, axis);
+    if (of_axis.has_harm(to_lower))
+      harm += of_axis.harmful_mass(*patterns_[axis], box_[axis].first, to_lower);
+  }
+  return std::max(0.0, expectation(backup, values, component) - harm);
+}
+
+double PairValue::expectation(const Backup& backup, const double* values, std::size_t component) {
   const Measure measure = backup.measure;
-  const double share = blocked ? blocked_share : 1;
   if (shares_fibres_ && !backup.is_qualitative) {
-    return share * reduce_fibre(measure, component, shared_fibre(measure, values, component));
+    return reduce_fibre(measure, component, shared_fibre(measure, values, component));
   }
   const Interval range = gather(values);
   work_ += 50 + count_;
@@ -273,7 +286,7 @@ double PairValue::component_value(const Backup& backup, const double* values, st
   } else if (range.width() <= backup.flat) {
     return flat_value(measure, component, range.lower);
   }
-  return share * reduce_fibre(measure, component, reduce_to_fibre(measure, component));
+  return reduce_fibre(measure, component, reduce_to_fibre(measure, component));
 }
 
 double PairValue::value(const Backup& backup, const double* values, std::size_t action) {

@@ -59,6 +59,8 @@ class PairValue {
  private:
   double component_value(const Backup& backup, const double* values, std::size_t component,
                          std::size_t action);
+  /// Over the cells of the last `targets`.
+  double expectation(const Backup& backup, const double* values, std::size_t component);
   /// Copies the targets' values, in the order of removal, and returns their range.
   Interval gather(const double* values);
   double flat_value(Measure measure, std::size_t component, double value) const;

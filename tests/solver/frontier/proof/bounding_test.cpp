@@ -12,14 +12,14 @@ namespace {
 
 /// Each step draws x anew from the standard normal law; action 1 adds 1 to it.
 Abstraction redrawing(const std::string& spec) {
-  return abstract(parse_problem(R"toml(
+  return unrounded(parse_problem(R"toml(
 state = { names = ["x"], lower = [-3], upper = [3], cells = [6] }
 input = { names = ["u"], values = [0, 1] }
 dynamics = { mean = ["u"], stddev = 1 }
 solver = { engine = "frontier" }
 [spec]
 )toml" + spec,
-                                "test.toml"));
+                                 "test.toml"));
 }
 
 Schedule constant_table(std::size_t places, Action action) {
