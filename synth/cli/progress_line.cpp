@@ -8,9 +8,15 @@
 #include "synth/support/quantities.h"
 
 namespace surefoot::cli {
+namespace {
+
+constexpr std::chrono::milliseconds log_interval{10000};
+
+}  // namespace
 
 Progress ProgressLine::callback() {
-  if (isatty(STDERR_FILENO) == 0) return {};
+  is_terminal_ = isatty(STDERR_FILENO) != 0;
+  if (!is_terminal_) next_drawing_ = Clock::now() + log_interval;
   return [this](std::string_view phase, double fraction) { show(phase, fraction); };
 }
 
@@ -27,15 +33,17 @@ void ProgressLine::show(std::string_view phase, double fraction) {
     first_fraction_ = fraction;
   }
   if (now < next_drawing_) return;
-  next_drawing_ = now + std::chrono::milliseconds(100);
-  std::string line = fmt::format("\r\033[K{}: {:.0f}%", phase, 100 * fraction);
+  next_drawing_ = now + (is_terminal_ ? std::chrono::milliseconds(100) : log_interval);
+  std::string line =
+      fmt::format("{}{}: {:.0f}%", is_terminal_ ? "\r\033[K" : "", phase, 100 * fraction);
   if (fraction > first_fraction_) {
     const double taken = std::chrono::duration<double>(now - phase_start_).count();
     line += fmt::format(", about {} left",
                         duration_text(taken * (1 - fraction) / (fraction - first_fraction_)));
   }
+  if (!is_terminal_) line += '\n';
   std::fputs(line.c_str(), stderr);
-  is_drawn_ = true;
+  is_drawn_ = is_terminal_;
 }
 
 }  // namespace surefoot::cli

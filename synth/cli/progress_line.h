@@ -7,7 +7,8 @@
 
 namespace surefoot::cli {
 
-/// Shows a long run's phase, share done and time left on standard error, if that is a terminal.
+/// Shows a long run's phase, share done and time left on standard error: in place on a terminal,
+/// and otherwise in a line every ten seconds.
 class ProgressLine {
  public:
   ProgressLine() = default;
@@ -15,7 +16,7 @@ class ProgressLine {
   ProgressLine& operator=(const ProgressLine&) = delete;
   ~ProgressLine() { erase(); }
 
-  /// Empty unless there is a terminal. It refers to this object.
+  /// It refers to this object.
   Progress callback();
   void erase();
 
@@ -28,6 +29,7 @@ class ProgressLine {
   Clock::time_point phase_start_;
   double first_fraction_ = 0;  ///< Above 0 in a resumed run.
   Clock::time_point next_drawing_ = Clock::now() + std::chrono::milliseconds(300);
+  bool is_terminal_ = false;
   bool is_drawn_ = false;
 };
 

@@ -186,6 +186,7 @@ Fitted fit_budget(const Problem& problem, const Abstraction& abstraction,
   best.blob = encode(problem, best.solution, least);
   best.fits = best.blob.size() <= problem.settings.max_bytes;
   if (!best.fits) {
+    best.sufficient_bytes = best.blob.size();
     if (problem.inputs.actions() > 1 && best.solution.policy.layers() > 0) {
       BudgetSearch(problem, abstraction, options, least, progress, best).run();
     }

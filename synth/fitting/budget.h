@@ -22,6 +22,8 @@ struct Fitted {
   /// Set if one table serves all steps, with its blocks merged: the share of the cells with hope
   /// that kept a good action although a run from the initial box is unlikely to meet them.
   std::optional<double> kept_share = {};
+  /// If a bound was given up: the least size that was seen to keep it.
+  std::size_t sufficient_bytes = 0;
 };
 
 /// Encodes `solution` within the problem's `max_bytes`, if it has that setting. It first leaves out

@@ -78,11 +78,11 @@ class StartReader {
   }
 
   void compare() {
-    const Stages first = {machine_.start()};
-    const Stages assumed = machine_.successors(first, box_reading(problem_, interior_));
-    for (const Stage truth : machine_.successors(first, box_reading(problem_, part_))) {
-      const auto is_harder = [&](Stage stage) { return order_.is_within(stage, truth); };
-      const auto is_easier = [&](Stage stage) { return order_.is_within(truth, stage); };
+    const MissionStages first = {machine_.start()};
+    const MissionStages assumed = machine_.successors(first, box_reading(problem_, interior_));
+    for (const MissionStage truth : machine_.successors(first, box_reading(problem_, part_))) {
+      const auto is_harder = [&](MissionStage stage) { return order_.is_within(stage, truth); };
+      const auto is_easier = [&](MissionStage stage) { return order_.is_within(truth, stage); };
       if (std::ranges::none_of(assumed, is_harder)) may_be_harder_ = true;
       if (std::ranges::none_of(assumed, is_easier)) may_be_easier_ = true;
     }

@@ -62,7 +62,7 @@ std::string oversize_text(const Problem& problem, const Fitted& fitted) {
       problem.settings.max_bytes.value_or(0), fitted.blob.size());
 }
 
-std::string shortfall_text(const Attempt& attempt, const Diagnosis& diagnosis) {
+std::string shortfall_text(const Attempt& attempt, const Diagnosis& diagnosis, bool can_refine) {
   const Problem& problem = attempt.problem;
   const Fitted& fitted = attempt.fitted;
   const Interval initial = attempt.initial.value_or(Interval{0, 1});
@@ -80,19 +80,25 @@ std::string shortfall_text(const Attempt& attempt, const Diagnosis& diagnosis) {
   if (problem.settings.method == Method::imdp)
     text += "  solver.method = \"odimdp\", which is never looser\n";
   const std::vector<std::size_t> refine = refine_factors(problem);
-  text += fmt::format(
-      "  solver.refine = {}, which analyses a finer grid and keeps the policy's size\n"
-      "  more cells, so that the policy can tell more states apart\n"
-      "  a smaller initial box\n",
-      2 * *std::max_element(refine.begin(), refine.end()));
-  if (problem.settings.split == 1 && !problem.period)
-    text += "  solver.split = 4, which tightens each step's probabilities\n";
+  if (can_refine) {
+    text += fmt::format(
+        "  solver.refine = {}, which analyses a finer grid and keeps the policy's size\n"
+        "  more cells, so that the policy can tell more states apart\n",
+        2 * std::ranges::max(refine));
+    if (problem.settings.split == 1 && !problem.period) {
+      text += "  solver.split = 4, which tightens each step's probabilities\n";
+    }
+  } else {
+    text += "  less noise, stronger inputs, a wider target or narrower ranges of the states\n";
+  }
+  text += "  a smaller initial box\n";
   if (!aim.accepts(aim.other_bound(initial))) {
     text += fmt::format(
-        "This policy's true chance is {} {} there, so analysis alone will not do: it needs more "
-        "cells, stronger or more inputs, less noise or another horizon.\n",
+        "This policy's true chance is {} {} there, so analysis alone will not do: it needs {}"
+        "stronger or more inputs, less noise or another horizon.\n",
         aim.is_success() ? "at most" : "at least",
-        aim.is_success() ? decimal_up(initial.upper) : decimal_down(initial.lower));
+        aim.is_success() ? decimal_up(initial.upper) : decimal_down(initial.lower),
+        can_refine ? "more cells, " : "");
   }
   return text;
 }

@@ -12,7 +12,8 @@ std::string given_up_text(const Problem& problem, const Fitted& fitted);
 /// That no policy fits `max_bytes`, and what to try.
 std::string oversize_text(const Problem& problem, const Fitted& fitted);
 
-/// Why `require` is not met, and what to try.
-std::string shortfall_text(const Attempt& attempt, const Diagnosis& diagnosis);
+/// Why `require` is not met, and what to try. `can_refine` is false if finer grids are known not to
+/// fit or not to help.
+std::string shortfall_text(const Attempt& attempt, const Diagnosis& diagnosis, bool can_refine);
 
 }  // namespace surefoot

@@ -80,6 +80,7 @@ Trial run_trial(const Problem& problem, const Context& context, double most_work
   const Interval mean = fitted.solution.summary.mean_bounds();
   trial.start = aim.merit(initial.value_or(mean));
   trial.promise = fitted.fits ? trial.start + 1e-6 * aim.merit(mean) : 0;
+  trial.is_settled = true;
   trial.attempt = {problem, std::move(fitted), initial};
   return trial;
 }

@@ -18,6 +18,12 @@ Context::Context(const SynthesisOptions& options)
   };
 }
 
+Context Context::quiet() const {
+  Context copy = *this;
+  copy.options_.note = {};
+  return copy;
+}
+
 void Context::send(const Note& note) const {
   if (options_.note && cluster().rank == 0) options_.note(note);
 }

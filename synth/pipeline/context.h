@@ -18,6 +18,8 @@ class Context {
   void tell(std::string text) const { send({Note::Kind::news, std::move(text)}); }
   /// The bytes that a process may use: the same number in all of them.
   double memory() const { return memory_; }
+  /// The same, but it passes on no notes.
+  Context quiet() const;
   const Cluster& cluster() const { return options_.cluster; }
 
  private:

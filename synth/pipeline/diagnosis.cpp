@@ -4,12 +4,17 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
+#include <utility>
 
 #include "synth/model/objective.h"
 #include "synth/model/regions/labels.h"
 #include "synth/model/sensor.h"
 #include "synth/pipeline/nominal_system.h"
+#include "synth/pipeline/obstruction.h"
 #include "synth/pipeline/rehearsal.h"
+#include "synth/pipeline/search.h"
+#include "synth/pipeline/synthesis_text.h"
 #include "synth/support/joined.h"
 #include "synth/support/quantities.h"
 
@@ -25,20 +30,133 @@ std::string longer_horizon(const Problem& problem, std::size_t steps) {
   return fmt::format("spec.duration = {:g}", static_cast<double>(steps) * *problem.period);
 }
 
+std::string range_text(const Problem& problem, std::size_t index) {
+  const Axis& axis = problem.grid.axis(index);
+  return fmt::format("the range of {}, [{:g}, {:g}]", axis.name(), axis.range().lower,
+                     axis.range().upper);
+}
+
+std::string nominal_failure_text(const Problem& problem, const std::string& evidence) {
+  return fmt::format(
+      "  Even the nominal system fails, so no grid will help: without noise, {}. Check the signs "
+      "and "
+      "units in the equations. Or try stronger or more inputs, wider ranges of the states{} or "
+      "another goal.\n",
+      evidence, problem.period ? ", a shorter period" : "");
+}
+
+std::string obstruction_text(const Problem& problem, const Obstruction& found) {
+  std::string evidence =
+      fmt::format("no inputs succeed from ({})", joined(found.start, ", ", "{:g}"));
+  if (!found.disturbance.empty()) {
+    evidence += fmt::format(" while ({}) = ({})", joined(problem.disturbance.names, ", "),
+                            joined(found.disturbance, ", ", "{:g}"));
+  }
+  if (found.short_axis && !found.horizons) {
+    evidence += fmt::format(": {} stays within [{:.4g}, {:.4g}], which misses the reach set",
+                            problem.grid.axis(*found.short_axis).name(), found.reached.lower,
+                            found.reached.upper);
+  }
+  std::string text = nominal_failure_text(problem, evidence);
+  if (found.tight_axis) {
+    text += fmt::format("  Runs that might succeed leave {}. Widen it.\n",
+                        range_text(problem, *found.tight_axis));
+  }
+  if (found.horizons) {
+    const double steps = std::floor(*found.horizons * problem.spec.horizon.value_or(0));
+    text += fmt::format(
+        "  The horizon is too short{}: the goal takes at least {:.2g} times as long. Try {}.\n",
+        found.tight_axis ? " for that range" : "", std::floor(10 * *found.horizons) / 10,
+        longer_horizon(problem, 2 * static_cast<std::size_t>(steps)));
+  }
+  return text;
+}
+
+/// Whether `other` is so much more merit than the attempt's that the difference explains a poor
+/// bound.
+bool explains(const Attempt& attempt, double other) {
+  const Aim aim(attempt.problem);
+  const double own =
+      aim.merit(attempt.initial.value_or(attempt.fitted.solution.summary.mean_bounds()));
+  return (aim.enough() > 0 && other >= aim.enough()) ||
+         (other > own + 0.1 && 1 - other < (1 - own) / 2);
+}
+
+std::string squeeze_text(const Attempt& attempt) {
+  const Fitted& fitted = attempt.fitted;
+  const Aim aim(attempt.problem);
+  const Interval before = fitted.unconstrained_initial.value_or(fitted.unconstrained.mean_bounds());
+  if (fitted.sufficient_bytes == 0 || !explains(attempt, aim.merit(before))) return "";
+  return fmt::format(
+      "  The size is the cause: without a limit the chance is {}. Try solver.max_bytes = {}, which "
+      "keeps that.\n",
+      own_bound_text(aim, aim.own_bound(before)), fitted.sufficient_bytes);
+}
+
+/// Solves again with something taken away, and blames that if the bound then recovers.
+std::string counterfactual_text(const Problem& given, const Attempt& attempt,
+                                const Context& context,
+                                const std::function<void(Problem&)>& take_away,
+                                std::string_view format) {
+  constexpr double affordable_work = 5e9;
+  Problem other = given.choices.cells ? given : attempt.problem;
+  other.settings.max_bytes.reset();
+  other.settings.checkpoint.reset();
+  other.settings.engine = attempt.fitted.solution.analysis.engine;
+  other.settings.effort /= 20;
+  take_away(other);
+  if (other.at_period) {
+    other.at_period = [make = other.at_period, take_away](double period) {
+      Problem problem = make(period);
+      take_away(problem);
+      return problem;
+    };
+  }
+  if (!other.choices.any() && expected_cost(other).work > 4 * affordable_work) return "";
+  const std::optional<Attempt> solved =
+      other.choices.any() ? search(other, context.quiet()).attempt
+                          : run_trial(other, context.quiet(), affordable_work).attempt;
+  if (!solved) return "";
+  const Aim aim(other);
+  const Interval bounds = solved->initial.value_or(solved->fitted.solution.summary.mean_bounds());
+  if (!explains(attempt, aim.merit(bounds))) return "";
+  return fmt::format(fmt::runtime(format), own_bound_text(aim, aim.own_bound(bounds)));
+}
+
+std::string uncertainty_text(const Problem& given, const Attempt& attempt, const Context& context) {
+  std::string text;
+  if (!given.sensor_error.empty()) {
+    text = counterfactual_text(
+        given, attempt, context, [](Problem& problem) { problem.sensor_error.clear(); },
+        "  The sensor's error is the cause: without it the chance is {}. The error counts in whole "
+        "cells, so try a better sensor, smaller cells or a longer period.\n");
+  }
+  if (text.empty() && !given.disturbance.range.empty()) {
+    const auto calm = [](Problem& problem) {
+      for (Interval& side : problem.disturbance.range) side = {side.middle(), side.middle()};
+    };
+    text = counterfactual_text(
+        given, attempt, context, calm,
+        "  The disturbance is the cause: held at the middle of its range, the chance is {}. "
+        "Try a narrower range, stronger inputs or smaller cells.\n");
+  }
+  return text;
+}
+
 std::string rehearsal_text(const Problem& problem, const Rehearsal& rehearsal) {
   const std::string start = fmt::format("({})", joined(rehearsal.start, ", ", "{:g}"));
   if (rehearsal.end == Rehearsal::End::lost) {
     if (rehearsal.steps == 0) {
       return fmt::format("  The start {} has failed already. Move spec.initial.\n", start);
     }
-    return fmt::format(
-        "  Even the nominal system fails, so no grid will help: without noise, every sequence of "
-        "inputs tried from {} {}. Try stronger or more inputs, wider ranges of the states{} or "
-        "another goal.\n",
-        start,
-        problem.spec.goal == Goal::safety ? "fails within " + counted(rehearsal.steps, "step")
-                                          : "fails or never gets there",
-        problem.period ? ", a shorter period" : "");
+    return nominal_failure_text(
+        problem, fmt::format("every sequence of inputs tried from {} {}{}", start,
+                             problem.spec.goal == Goal::safety
+                                 ? "fails within " + counted(rehearsal.steps, "step")
+                                 : "fails or never gets there",
+                             rehearsal.exit_axis ? ". Most often they leave " +
+                                                       range_text(problem, *rehearsal.exit_axis)
+                                                 : ""));
   }
   const auto horizon = problem.spec.horizon;
   if (rehearsal.end != Rehearsal::End::won || !horizon ||
@@ -52,7 +170,7 @@ std::string rehearsal_text(const Problem& problem, const Rehearsal& rehearsal) {
 }
 
 /// The analysis lets an adversary place the state anywhere in its cell, at every step.
-std::string slow_axes_text(const Problem& problem, const Grid& analysed) {
+std::string slow_axes_text(const Problem& problem, const Grid& analysed, bool can_refine) {
   const std::vector<StepScale> scales = sample_step_scales(problem, problem.grid.range());
   const std::vector<std::size_t> radii = sensor_radius(problem, analysed);
   std::vector<std::size_t> cells = problem.grid.shape();
@@ -80,16 +198,15 @@ std::string slow_axes_text(const Problem& problem, const Grid& analysed) {
   return text +
          fmt::format(
              "  The state moves less than a cell in a step, or hardly more: typically {}. The "
-             "analysis forgets where in its cell the state is, so it sees no progress. Try {}, "
-             "or state.cells = [{}].\n",
+             "analysis forgets where in its cell the state is, so it sees no progress. Try {}{}.\n",
              joined(slow, ", "),
              problem.period
                  ? fmt::format("time.period = {:.2g}", *problem.period * 2.5 / slowest)
                  : "holding each input for longer, with dynamics.derivative and time.period",
-             joined(cells, ", "));
+             can_refine ? ", or state.cells = [" + joined(cells, ", ") + "]" : "");
 }
 
-std::string narrow_target_text(const Problem& problem, const Grid& analysed) {
+std::string narrow_target_text(const Problem& problem, const Grid& analysed, bool can_refine) {
   if (problem.spec.goal != Goal::reach_avoid) return "";
   const std::vector<Label> labels = Judge(problem, analysed).labels();
   const std::size_t axes = analysed.dimension();
@@ -131,10 +248,10 @@ std::string narrow_target_text(const Problem& problem, const Grid& analysed) {
           width, axis.name(), scales[index].noise);
     } else if (inside < 2 && touched <= 3) {
       text += fmt::format(
-          "  The target is too narrow for the grid: on {}, {} inside it. Try {} cells on that "
-          "axis.\n",
+          "  The target is too narrow for the grid: on {}, {} inside it. Try {} on that axis.\n",
           axis.name(), inside == 0 ? "no cell lies" : "only one cell lies",
-          4 * problem.grid.axis(index).cells());
+          can_refine ? counted(4 * problem.grid.axis(index).cells(), "cell")
+                     : "a wider target or a narrower range");
     }
   }
   return text;
@@ -154,16 +271,22 @@ bool is_poor(const Attempt& attempt) {
   return summary.free_cells > 0 && summary.mean_lower < 0.05 && problem.inputs.actions() > 1;
 }
 
-Diagnosis diagnose(const Attempt& attempt, const Progress& progress) {
+Diagnosis diagnose(const Problem& given, const Attempt& attempt, bool can_refine,
+                   const Context& context) {
   const Problem& problem = attempt.problem;
-  if (!Aim(problem).is_success()) return {};
-  const Rehearsal rehearsal = rehearse(problem, true, progress);
+  if (std::string text = squeeze_text(attempt); !text.empty()) return {std::move(text), true};
+  if (!Aim(problem).is_success()) return {uncertainty_text(given, attempt, context)};
+  if (const std::optional<Obstruction> found = find_obstruction(problem, context.progress())) {
+    return {obstruction_text(problem, *found), true};
+  }
+  const Rehearsal rehearsal = rehearse(problem, true, context.progress());
   Diagnosis diagnosis{rehearsal_text(problem, rehearsal), rehearsal.fails_within(problem.spec)};
+  if (!diagnosis.is_beyond_grids) diagnosis.text += uncertainty_text(given, attempt, context);
   const Grid& analysed = attempt.fitted.solution.grid;
   if (rehearsal.end == Rehearsal::End::lost || !diagnosis.is_beyond_grids) {
-    diagnosis.text += narrow_target_text(problem, analysed);
+    diagnosis.text += narrow_target_text(problem, analysed, can_refine);
   }
-  if (!diagnosis.is_beyond_grids) diagnosis.text += slow_axes_text(problem, analysed);
+  if (!diagnosis.is_beyond_grids) diagnosis.text += slow_axes_text(problem, analysed, can_refine);
   if (diagnosis.text.empty() && rehearsal.end == Rehearsal::End::won && problem.period) {
     diagnosis.text =
         "  Without noise, a controller that knows the exact state succeeds. So the bound is lost "

@@ -14,6 +14,8 @@ struct Diagnosis {
   bool is_beyond_grids = false;  ///< Whether the fault is the problem's, so that no grid will help.
 };
 
-Diagnosis diagnose(const Attempt& attempt, const Progress& progress);
+/// `given` is the problem before any search. More cells are advised only if `can_refine`.
+Diagnosis diagnose(const Problem& given, const Attempt& attempt, bool can_refine,
+                   const Context& context);
 
 }  // namespace surefoot

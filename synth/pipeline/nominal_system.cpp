@@ -35,7 +35,8 @@ NominalSystem::NominalSystem(const Problem& problem)
     : problem_(problem),
       component_(&problem.dynamics.front()),
       avoid_(problem.spec.avoid_area()),
-      disturbance_(middle_of(problem.disturbance.range)) {
+      disturbance_(middle_of(problem.disturbance.range)),
+      exits_(problem.grid.dimension()) {
   const std::size_t actions = problem.inputs.actions();
   const std::size_t count = std::min(actions, most_sampled_actions);
   std::minstd_rand random;
@@ -115,8 +116,12 @@ bool NominalSystem::step(std::span<const double> state, std::size_t action,
 bool NominalSystem::step_safely(std::span<const double> state, std::size_t action,
                                 std::span<double> next) const {
   const auto is_safe = [&](const Box& box) {
-    return problem_.grid.locate(middle_of(box)) &&
-           classify(avoid_, problem_.grid, box) == Overlap::outside;
+    for (std::size_t axis = 0; axis < box.size(); ++axis) {
+      if (problem_.grid.axis(axis).locate(box[axis].middle())) continue;
+      ++exits_[axis];
+      return false;
+    }
+    return classify(avoid_, problem_.grid, box) == Overlap::outside;
   };
   return travel(state, action, next, is_safe) && is_safe(box_at(next));
 }

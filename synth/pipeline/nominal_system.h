@@ -26,6 +26,8 @@ class NominalSystem {
   std::vector<double> deviations(std::span<const double> state) const;
   /// Whether a flow was ever too stiff to follow, so that a step failed for no fault of its own.
   bool has_stumbled() const { return has_stumbled_; }
+  /// By axis: how many steps have failed by leaving its range.
+  const std::vector<std::size_t>& exits() const { return exits_; }
   /// All actions, or an even choice if there are many.
   const std::vector<std::size_t>& actions() const { return actions_; }
 
@@ -40,6 +42,7 @@ class NominalSystem {
   Area avoid_;
   std::vector<double> disturbance_;
   std::vector<std::size_t> actions_;
+  mutable std::vector<std::size_t> exits_;
   mutable bool has_stumbled_ = false;
 };
 

@@ -112,7 +112,10 @@ class Rehearser {
         }
       }
       if (runs.empty()) {
-        return {is_thinned ? Rehearsal::End::unknown : Rehearsal::End::lost, steps, start};
+        Rehearsal result{is_thinned ? Rehearsal::End::unknown : Rehearsal::End::lost, steps, start};
+        const auto most = std::ranges::max_element(system_.exits());
+        if (*most > 0) result.exit_axis = most - system_.exits().begin();
+        return result;
       }
       if (!is_safety) continue;
       if (steps >= std::min<std::size_t>(safe_steps, problem_.spec.horizon.value_or(UINT32_MAX))) {

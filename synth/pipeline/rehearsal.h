@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "synth/model/problem.h"
@@ -19,6 +20,7 @@ struct Rehearsal {
   End end = End::unknown;
   std::size_t steps = 0;
   std::vector<double> start;
+  std::optional<std::size_t> exit_axis = {};  ///< If lost: the one whose range most runs left.
 
   bool fails_within(const Specification& spec) const {
     return end == End::lost || (end == End::won && spec.horizon && steps > *spec.horizon);

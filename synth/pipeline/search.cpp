@@ -5,13 +5,14 @@
 #include <algorithm>
 #include <cmath>
 #include <exception>
+#include <set>
 #include <utility>
 
 #include "synth/model/objective.h"
-#include "synth/pipeline/grid_ladder.h"
+#include "synth/pipeline/obstruction.h"
 #include "synth/pipeline/rehearsal.h"
+#include "synth/pipeline/search_line.h"
 #include "synth/pipeline/synthesis_text.h"
-#include "synth/solver/engines.h"
 #include "synth/support/error.h"
 #include "synth/support/joined.h"
 #include "synth/support/quantities.h"
@@ -21,7 +22,14 @@ namespace {
 
 /// How many times as much work the most promising period gets as each other one.
 constexpr double leader_share = 5;
+/// About the work of asking whether even the nominal system fails.
 constexpr double rehearsal_work = 2e9;
+/// What a search may spend once there is evidence, but no more, that it is in vain.
+constexpr double doubtful_work = 8e9;
+/// For a grid that has no finer one.
+constexpr double endless_patience = 1e6;
+/// An attempt that is expected to take more is announced.
+constexpr double long_work = 4e9;
 
 double work_budget(const Problem& problem) {
   const std::size_t axes = problem.grid.dimension();
@@ -32,13 +40,18 @@ double work_budget(const Problem& problem) {
 /// A grid that is only just fine enough settles slowly, and a finer one is then the quicker way.
 double patience_for(const Problem& problem) { return problem.sensor_error.empty() ? 5 : 40; }
 
-std::string trial_text(const Problem& problem, const Trial& trial) {
+std::string grid_text(const Problem& problem) {
   std::string text = problem.period ? fmt::format("period {:g}, ", *problem.period) : "";
   text += fmt::format("{} cells", joined(problem.grid.shape(), " x "));
   const std::vector<std::size_t> factors = refine_factors(problem);
   if (std::ranges::max(factors) > 1) text += fmt::format(" refined by {}", joined(factors, " x "));
-  text += ": ";
+  return "  " + text + ": ";
+}
+
+std::string trial_text(const Problem& problem, const Trial& trial) {
+  const std::string text = grid_text(problem);
   const Aim aim(problem);
+  if (!trial.is_settled) return text + "set aside before it settled";
   if (!trial.attempt) return text + fmt::format("about {:.3f}", aim.turned(trial.start));
   const Fitted& fitted = trial.attempt->fitted;
   if (!fitted.fits) return text + "too large, at " + counted(fitted.blob.size(), "byte");
@@ -75,81 +88,57 @@ class Search {
   }
 
   Found run() {
-    while (Line* line = next_line()) {
-      std::optional<Attempt> attempt = try_next(*line);
-      if (!attempt) continue;
-      std::string remarks = lines_to_paste(given_, attempt->problem);
-      return {std::move(*attempt), std::move(remarks)};
-    }
-    if (!best_) std::rethrow_exception(fault_);
-    if (!best_->trial.attempt) best_->trial = run_trial(best_->problem, context_, budget_ / 10);
-    Attempt attempt = std::move(best_->trial.attempt).value_or(Attempt());
-    const bool is_met = attempt.fitted.fits && attempt.meets_requirement();
-    std::string remarks =
-        is_met ? lines_to_paste(given_, attempt.problem) : ending_text(attempt.problem);
-    return {std::move(attempt), std::move(remarks)};
+    std::optional<Attempt> attempt;
+    while (Line* line = attempt ? nullptr : next_line()) attempt = try_next(*line);
+    if (!attempt) attempt = try_unsettled();
+    if (!attempt) attempt = best_attempt();
+    if (!succeeds(*attempt) && (given_.settings.require || !attempt->fitted.fits))
+      return give_up(std::move(*attempt));
+    std::string remarks = lines_to_paste(given_, attempt->problem);
+    return {std::move(*attempt), std::move(remarks)};
   }
 
  private:
-  /// The attempts at one period.
-  struct Line {
-    std::optional<GridLadder> ladder;  ///< None if the cells are given.
-    std::optional<Problem> next;       ///< None once there is nothing more to try.
-    double work = 0;                   ///< Expected of the next attempt.
-    double promise = -1;               ///< The best so far.
-    double start = 0;
-    int stalls = 0;  ///< Attempts in a row that got somewhere, but no further than before.
-    bool is_rehearsed = false;
+  struct Line : SearchLine {
+    using SearchLine::SearchLine;
+    std::optional<Rehearsal::End> rehearsal;
   };
-  struct Best {
+  struct Tried {
     Problem problem;
     Trial trial;
   };
 
   void open_line(Problem problem) {
-    Line& line = lines_.emplace_back();
-    if (!problem.choices.cells) {
-      line.next = std::move(problem);
-      return;
-    }
-    line.ladder.emplace(std::move(problem));
-    const double most_work = budget_ / (lines_.size() == 1 ? 20 : 2);
-    do {
-      prepare(line);
-    } while ((!line.next || line.work > most_work) && line.ladder->shrink(2));
+    lines_.emplace_back(std::move(problem), context_.memory(), budget_ / (lines_.empty() ? 20 : 2));
   }
 
-  void prepare(Line& line) {
-    line.next.reset();
-    if (!line.ladder) return;
-    try {
-      Problem problem = line.ladder->problem();
-      if (const Engine quickest = quickest_engine(problem); quickest != engine_for(problem)) {
-        problem.settings.engine = quickest;
-      }
-      const TrialCost cost = expected_cost(problem);
-      line.work = cost.work;
-      if (cost.bytes > context_.memory()) {
-        lacks_memory_ = true;
-        require_memory(problem, cost.bytes, context_.memory());
-      }
-      line.next = std::move(problem);
-    } catch (const InputError&) {
-      if (!fault_) fault_ = std::current_exception();
-    }
+  bool succeeds(const Attempt& attempt) const {
+    return given_.settings.require && attempt.fitted.fits && attempt.meets_requirement();
+  }
+
+  /// Whether some period looks hopeless, and none looks hopeful.
+  bool is_doubtful() const {
+    const auto fails = [](const Line& line) { return line.rehearsal == Rehearsal::End::lost; };
+    const auto lives = [](const Line& line) {
+      return line.rehearsal == Rehearsal::End::won || line.start() > 0.01;
+    };
+    const auto is_alive = [](const Line& line) { return line.start() > 0.01; };
+    return has_levelled_off_ ||
+           (std::ranges::any_of(lines_, fails) && std::ranges::none_of(lines_, lives)) ||
+           (std::ranges::any_of(lines_, &Line::is_barren) &&
+            std::ranges::none_of(lines_, is_alive));
   }
 
   Line* next_line() {
     const auto is_open = [&](const Line& line) {
-      return line.next && (!best_ || !line.ladder || spent_ + line.work <= budget_);
+      return line.next() != nullptr &&
+             (tried_.empty() || !line.has_ladder() || spent_ + line.work() <= budget_);
     };
-    const auto standing = [&](const Line& line) {
-      return is_open(line) && line.stalls < 2 ? line.promise : -2;
-    };
+    const auto standing = [&](const Line& line) { return is_open(line) ? line.standing() : -2; };
     const Line* leader = &*std::ranges::max_element(lines_, {}, standing);
     Line* best = nullptr;
     const auto price = [&](const Line& line) {
-      return line.work * (&line == leader ? 1 : leader_share);
+      return line.work() * (&line == leader ? 1 : leader_share);
     };
     for (Line& line : lines_) {
       if (is_open(line) && (best == nullptr || price(line) < price(*best))) best = &line;
@@ -157,92 +146,160 @@ class Search {
     return best;
   }
 
-  /// Asked only once the search has cost more than the question does.
-  bool is_hopeless(Line& line, const Problem& problem) {
-    const bool is_due = has_hopeless_line_ || (line.promise >= 0 && line.work > 2 * rehearsal_work);
-    if (line.is_rehearsed || !is_due || line.start > 0.01 || !Aim(problem).is_success() || !best_) {
-      return false;
+  /// Why the line is not worth its next attempt, or nothing. It is asked only once the search costs
+  /// more than the question does.
+  std::string reason_to_close(Line& line, const Problem& problem) {
+    if (tried_.empty() || !given_.settings.require || spent_ + line.work() < rehearsal_work)
+      return "";
+    const Aim aim(problem);
+    if (const std::optional<double> ceiling = line.ceiling(); ceiling && *ceiling < aim.enough()) {
+      has_levelled_off_ = true;
+      return "finer grids gain too little";
     }
-    line.is_rehearsed = true;
-    spent_ += rehearsal_work / 2;
-    Rehearsal rehearsal = rehearse(problem, false, context_.progress());
-    // Its way need not be the shortest.
-    rehearsal.steps -= rehearsal.steps / 5;
-    return rehearsal.fails_within(problem.spec);
+    if (line.start() <= 0.01 && aim.is_success() && fails_nominally(line, problem))
+      return "fails even without noise";
+    if (!is_doubtful() || line.is_gaining()) return "";
+    if (!doubtful_end_)
+      doubtful_end_ = std::max(doubtful_work, 1.5 * spent_) * given_.settings.effort;
+    if (spent_ + line.work() <= *doubtful_end_) return "";
+    return fmt::format("finer grids look hopeless too; solver.effort = {:g} tries them",
+                       4 * given_.settings.effort);
+  }
+
+  bool fails_nominally(Line& line, const Problem& problem) {
+    if (!line.rehearsal) {
+      line.rehearsal = Rehearsal::End::unknown;
+      if (find_obstruction(problem, context_.progress())) line.rehearsal = Rehearsal::End::lost;
+    }
+    const bool is_due =
+        !rehearsed_.empty() || (line.standing() >= 0 && line.work() > 2 * rehearsal_work);
+    if (line.rehearsal == Rehearsal::End::unknown && is_due && rehearsed_.insert(&line).second) {
+      spent_ += rehearsal_work / 2;
+      Rehearsal rehearsal = rehearse(problem, false, context_.progress());
+      // Its way need not be the shortest.
+      rehearsal.steps -= rehearsal.steps / 5;
+      line.rehearsal = rehearsal.fails_within(problem.spec) ? Rehearsal::End::lost : rehearsal.end;
+    }
+    return line.rehearsal == Rehearsal::End::lost;
   }
 
   std::optional<Attempt> try_next(Line& line) {
-    Problem problem = std::exchange(line.next, std::nullopt).value_or(Problem());
-    const std::string period = problem.period ? fmt::format("period {:g}: ", *problem.period) : "";
-    if (is_hopeless(line, problem)) {
-      has_hopeless_line_ = true;
-      context_.tell("  " + period + "fails even without noise");
+    const Problem problem = *line.next();
+    const std::string period =
+        problem.period ? fmt::format("  period {:g}: ", *problem.period) : "  ";
+    if (const std::string reason = reason_to_close(line, problem); !reason.empty()) {
+      line.close();
+      context_.tell(period + reason);
       return std::nullopt;
     }
-    Trial trial;
+    if (line.work() > long_work) context_.tell(grid_text(problem) + "this may take a while");
     try {
-      trial = given_.settings.require
-                  ? run_trial(problem, context_, std::max(budget_ - spent_, budget_ / 4),
-                              patience_for(problem))
-                  : run_trial(problem, context_);
+      tried_.push_back(
+          {problem,
+           look_at(problem,
+                   is_doubtful() && !line.is_gaining() ? std::max(doubtful_work, 3 * line.work())
+                                                       : std::max(budget_ - spent_, budget_ / 4),
+                   line.has_ladder() ? patience_for(problem) : endless_patience)});
     } catch (const InputError& error) {
       // A flow may be too wild for one period and not for another.
       if (lines_.size() == 1) throw;
       fault_ = std::current_exception();
-      context_.tell("  " + period + error.what());
+      line.close();
+      context_.tell(period + error.what());
       return std::nullopt;
     }
-    ++attempts_;
+    line.advance(tried_.back().trial);
+    has_levelled_off_ = has_levelled_off_ || line.has_stalled();
+    return take_success(tried_.back());
+  }
+
+  Trial look_at(const Problem& problem, double most_work, double patience) {
+    Trial trial = given_.settings.require ? run_trial(problem, context_, most_work, patience)
+                                          : run_trial(problem, context_);
     spent_ += trial.work;
-    context_.tell("  " + trial_text(problem, trial));
-    if (trial.attempt && given_.settings.require && trial.attempt->fitted.fits &&
-        trial.attempt->meets_requirement()) {
-      return std::move(trial.attempt);
+    context_.tell(trial_text(problem, trial));
+    return trial;
+  }
+
+  /// Only the most promising attempt is kept, for the sake of memory.
+  std::optional<Attempt> take_success(Tried& last) {
+    if (last.trial.attempt && succeeds(*last.trial.attempt)) return std::move(last.trial.attempt);
+    const Tried* best = &most_promising();
+    for (Tried& each : tried_) {
+      if (&each != best) each.trial.attempt.reset();
     }
-    advance(line, trial);
-    if (!best_ || trial.promise > best_->trial.promise)
-      best_ = {std::move(problem), std::move(trial)};
     return std::nullopt;
   }
 
-  void advance(Line& line, const Trial& trial) {
-    const bool gains = 1 - trial.start < 0.9 * (1 - line.start);
-    line.stalls = !gains && (line.start > 0.2 || trial.attempt) ? line.stalls + 1 : 0;
-    line.promise = std::max(line.promise, trial.promise);
-    line.start = std::max(line.start, trial.start);
-    // A finer grid cures a table that is too large only by luck.
-    const bool is_too_large =
-        trial.attempt && (!trial.attempt->fitted.fits || trial.attempt->fitted.kept_share);
-    if (!line.ladder || (is_too_large && line.stalls >= 2) || line.stalls >= 5) return;
-    line.ladder->lean(trial.roughness);
-    line.ladder->grow(trial.start > 0.9 ? 1.7 : trial.start > 0.01 ? 2.2 : 2.8);
-    prepare(line);
+  Tried& most_promising() {
+    return *std::ranges::max_element(tried_, {},
+                                     [](const Tried& each) { return each.trial.promise; });
   }
 
-  std::string ending_text(const Problem& best) const {
+  /// A grid that was set aside for a finer one may meet the requirement after all.
+  std::optional<Attempt> try_unsettled() {
+    if (is_doubtful()) return std::nullopt;
+    std::vector<Tried*> unsettled;
+    for (Tried& each : tried_) {
+      if (!each.trial.is_settled) unsettled.push_back(&each);
+    }
+    std::ranges::stable_sort(unsettled, std::greater(),
+                             [](Tried* each) { return each->trial.promise; });
+    const double end = std::max(budget_, spent_ + budget_ / 2);
+    for (Tried* each : unsettled) {
+      if (2 * each->trial.work > end - spent_) continue;
+      context_.tell(grid_text(each->problem) + "taken up again");
+      each->trial = look_at(each->problem, end - spent_, WorkLimit::none);
+      if (std::optional<Attempt> attempt = take_success(*each)) return attempt;
+    }
+    return std::nullopt;
+  }
+
+  /// Certifies the best grid, or if none got anywhere the first.
+  Attempt best_attempt() {
+    for (const Line& line : lines_) fault_ = fault_ ? fault_ : line.fault();
+    if (tried_.empty()) std::rethrow_exception(fault_);
+    Tried* best = &most_promising();
+    if (!best->trial.attempt && best->trial.start < 1e-3) best = &tried_.front();
+    if (!best->trial.attempt) {
+      best->trial = run_trial(best->problem, context_, std::max(2 * best->trial.work, 1e9));
+    }
+    return std::move(best->trial.attempt).value_or(Attempt());
+  }
+
+  Found give_up(Attempt attempt) const {
+    const Problem& best = attempt.problem;
     std::string text =
         fmt::format("The search gave up after {}. The best had {} cells{}.\n",
-                    counted(attempts_, "attempt"), joined(best.grid.shape(), " x "),
+                    counted(tried_.size(), "attempt"), joined(best.grid.shape(), " x "),
                     best.period ? fmt::format(" and a period of {:g}", *best.period) : "");
-    if (std::ranges::any_of(lines_, [](const Line& line) { return line.next.has_value(); })) {
-      text += fmt::format("Its work was spent; solver.effort = {:g} goes on to finer grids.\n",
-                          4 * given_.settings.effort);
-    } else if (lacks_memory_) {
-      text += "Finer grids need more memory than is available.\n";
+    Found found{std::move(attempt), std::move(text)};
+    if (std::ranges::any_of(lines_, &Line::next)) {
+      found.effort_advice =
+          fmt::format("Its work was spent; solver.effort = {:g} goes on to finer grids.\n",
+                      4 * given_.settings.effort);
+    } else if (std::ranges::any_of(lines_, &Line::lacks_memory)) {
+      found.remarks += "Finer grids need more memory than is available.\n";
+      found.finer_may_help = false;
+    } else if (has_levelled_off_) {
+      found.remarks +=
+          "The bounds level off as the cells shrink, so the cause lies in the problem: its noise, "
+          "disturbances or sensor, against the strength of its inputs.\n";
+      found.finer_may_help = false;
     }
-    return text;
+    return found;
   }
 
   const Problem& given_;
   const Context& context_;
   double budget_;
   double spent_ = 0;
-  std::size_t attempts_ = 0;
   std::vector<Line> lines_;
-  std::optional<Best> best_;
+  std::set<const Line*> rehearsed_;
+  std::vector<Tried> tried_;
   std::exception_ptr fault_;
-  bool lacks_memory_ = false;
-  bool has_hopeless_line_ = false;
+  bool has_levelled_off_ = false;
+  std::optional<double> doubtful_end_;
 };
 
 }  // namespace

@@ -8,11 +8,22 @@
 #include "synth/pipeline/advice.h"
 #include "synth/pipeline/search.h"
 #include "synth/pipeline/synthesis_text.h"
+#include "synth/support/error.h"
 
 namespace surefoot {
 namespace {
 
-Synthesis conclude(Found found, const Context& context) {
+bool has_room_to_refine(Problem problem, const Context& context) {
+  problem.settings.refine = refine_factors(problem);
+  for (std::size_t& factor : problem.settings.refine) factor *= 2;
+  try {
+    return expected_cost(problem).bytes <= context.memory();
+  } catch (const InputError&) {
+    return false;  // Past the limit on cells.
+  }
+}
+
+Synthesis conclude(const Problem& given, Found found, const Context& context) {
   Attempt& attempt = found.attempt;
   const Problem& problem = attempt.problem;
   Fitted& fitted = attempt.fitted;
@@ -28,10 +39,14 @@ Synthesis conclude(Found found, const Context& context) {
     result.certificate = certificate_text(problem, fitted.solution, attempt.initial);
     result.remarks = given_up_text(problem, fitted);
     const bool is_met = attempt.meets_requirement();
+    const bool can_refine =
+        is_poor(attempt) && found.finer_may_help && has_room_to_refine(problem, context);
     const Diagnosis diagnosis =
-        is_poor(attempt) ? diagnose(attempt, context.progress()) : Diagnosis();
+        is_poor(attempt) ? diagnose(given, attempt, can_refine, context) : Diagnosis();
     if (!is_met) {
-      result.failure = found.remarks + shortfall_text(attempt, diagnosis);
+      const bool is_work_the_cause = !diagnosis.is_beyond_grids && found.finer_may_help;
+      result.failure = found.remarks + (is_work_the_cause ? found.effort_advice : "") +
+                       shortfall_text(attempt, diagnosis, can_refine);
     } else {
       if (!diagnosis.text.empty()) result.remarks += "Why the bound is low:\n" + diagnosis.text;
       result.remarks += found.remarks;
@@ -56,6 +71,7 @@ Synthesis synthesize(const Problem& problem, const SynthesisOptions& options) {
     for (const std::string& note : warnings(problem)) context.warn(problem.file + ": " + note);
   }
   Synthesis result = conclude(
+      problem,
       problem.choices.any() ? search(problem, context)
                             : Found{run_trial(problem, context).attempt.value_or(Attempt()), ""},
       context);

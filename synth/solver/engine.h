@@ -13,7 +13,8 @@ namespace surefoot {
 struct WorkLimit {
   static constexpr double none = std::numeric_limits<double>::infinity();
 
-  double most = none;
+  double most =
+      none;  ///< For choosing, and again for the other bound. The objective's is always proved.
   /// The same for as long as the initial box is far from `require`. Unless it is `none`, the solve
   /// may give up, with no solution.
   double without_hope = none;
@@ -25,6 +26,8 @@ struct Estimate {
   double promise = 0;  ///< Grows with `start`, and tells apart solves in which that is 0.
   /// By axis: how much the values differ between neighbours, in all. Empty if they show nothing.
   std::vector<double> roughness;
+  /// False if the sweeps were stopped on a guess or for lack of work. `start` then says little.
+  bool is_settled = true;
 };
 
 struct SolveResult {

@@ -17,7 +17,7 @@ struct SearchTask {
 };
 
 /// Each text reads the parameters `gain`, `noise` and `shift`, which are about 1, 1 and 0.
-inline const std::array<SearchTask, 7> search_kinds = {{
+inline const std::array<SearchTask, 9> search_kinds = {{
     {"reach-avoid", R"(
 state = {names = ['x', 'y'], lower = [0, 0], upper = [3, 2], cells = 'auto'}
 input = {names = ['u', 'v'], values = [[1, 0], [-1, 0], [0, 1], [0, -1]]}
@@ -75,6 +75,19 @@ kind = 'reach-avoid'
 reach = ['hypot(x, y) <= 0.4 + 0.3*shift']
 horizon = 10
 initial = {lower = [0.9, 0.9], upper = [1.1, 1.1]})"},
+    {"there at the end", R"(
+state = {names = ['x'], lower = [-2], upper = [2], cells = 'auto'}
+input = {names = ['u'], values = [-1, 0, 1]}
+dynamics = {mean = ['x + 0.3*gain*u'], stddev = '0.04*noise'}
+regions = {a = 'abs(x - 1 - shift) <= 0.45'}
+solver = {require = 0.99}
+spec = {kind = 'mission', formula = 'eventually always a', horizon = 60, initial = {lower = [-1.2], upper = [-1]}})"},
+    {"a leak that ends", R"(
+state = {names = ['x'], lower = [0], upper = [4], cells = 'auto'}
+input = {names = ['u'], values = [0, 1]}
+dynamics = {mean = ['min(x + 0.4*gain*u, 3)'], stddev = 'if(x < 1.5, 0.25, 0.02)*noise'}
+solver = {require = 0.98}
+spec = {kind = 'safety', horizon = 5000, initial = {lower = [0.6], upper = [0.7]}})"},
     {"minimize", R"(
 state = {names = ['x'], lower = [-2], upper = [2], cells = 'auto'}
 input = {names = ['u'], values = [-1, 0, 1]}

@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "synth/pipeline/attempt.h"
 #include "synth/solver/initial.h"
 #include "synth/solver/solver.h"
 #include "synth/surefoot.h"
@@ -13,15 +14,15 @@ namespace {
 /// A cart that has to stop two metres on. Lengths are in units of which a metre has `metre`.
 std::string cart_text(double metre = 1) {
   return fmt::format(R"toml(
-parameters = {{ m = {}, force = 2, half = 0.25 }}
+parameters = {{ m = {}, force = 2, half = 0.25, top = 2 }}
 input = {{ names = ["u"], values = [-1, 0, 1] }}
 time = {{ period = [0.05, 0.25] }}
 dynamics = {{ derivative = ["v", "force*u*m"], stddev = ["0.002*m", "0.01*m"] }}
 solver = {{ require = 0.99 }}
 [state]
 names = ["x", "v"]
-lower = [0, "-2*m"]
-upper = ["4*m", "2*m"]
+lower = [0, "-top*m"]
+upper = ["4*m", "top*m"]
 cells = "auto"
 [spec]
 kind = "reach-avoid"
@@ -90,6 +91,32 @@ TEST_CASE("a poor bound comes with its cause") {
              "narrower than a step"));
   CHECK(says(failure({.period = 0.25, .cells = {32, 32}, .parameters = {{"force", 0}}}),
              "no grid will help"));
+}
+
+TEST_CASE("the size, the sensor or a tight range is named where it is the cause") {
+  Problem problem = cart({.period = 0.25, .cells = {96, 64}});
+  problem.settings.max_bytes = 1250;
+  const std::string squeezed = synthesize(problem).failure;
+  const std::string advice = "The size is the cause: without a limit the chance is at least 0.99";
+  REQUIRE_MESSAGE(says(squeezed, advice), squeezed);
+  problem.settings.max_bytes = std::stoul(squeezed.substr(squeezed.find("max_bytes = ") + 12));
+  CHECK(!synthesize(problem).policy.empty());
+
+  problem = cart({.period = 0.25, .cells = {64, 32}});
+  problem.sensor_error = {0.2, 0.2};
+  CHECK(says(synthesize(problem).failure, "The sensor's error is the cause"));
+
+  // Two metres in 8 s need a speed of 0.25.
+  problem = cart({.period = 0.05, .cells = {64, 8}, .parameters = {{"top", 0.15}}});
+  CHECK(says(synthesize(problem).failure, "leave the range of v"));
+}
+
+TEST_CASE("more cells are not advised where they would not fit in memory") {
+  const Problem problem = cart({.period = 0.05, .cells = {24, 24}});
+  CHECK(says(synthesize(problem).failure, "solver.refine = 2"));
+  SynthesisOptions options;
+  options.memory = 1.001 * expected_cost(problem).bytes;
+  CHECK(!says(synthesize(problem, options).failure, "solver.refine"));
 }
 
 TEST_CASE("the search gives up when its work is spent, and says how to go on") {

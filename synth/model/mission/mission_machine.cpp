@@ -80,7 +80,7 @@ class Diagrams {
   std::unordered_map<Branch, BranchId, BranchHash> chosen_;
 };
 
-/// An automaton whose transitions have stages for leaves. Stages 0 and 1 are lost and won.
+/// An automaton whose transitions have stages for leaves. MissionStages 0 and 1 are lost and won.
 struct StageGraph {
   Diagrams diagrams;
   std::vector<BranchId> roots;
@@ -107,12 +107,13 @@ class Progression {
     for (const Clause& clause : clauses) now_.push_back(unfold(clause));
   }
 
-  /// Stage 2 is the start.
+  /// MissionStage 2 is the start.
   StageGraph explore() {
     std::vector<BranchId> debts = {Diagrams::no, Diagrams::yes, next(now_.size() - 1)};
-    std::unordered_map<BranchId, Stage> stages = {{debts[0], 0}, {debts[1], 1}, {debts[2], 2}};
+    std::unordered_map<BranchId, MissionStage> stages = {
+        {debts[0], 0}, {debts[1], 1}, {debts[2], 2}};
     const auto name = [&](BranchId id) {
-      const auto [entry, is_new] = stages.emplace(id, static_cast<Stage>(debts.size()));
+      const auto [entry, is_new] = stages.emplace(id, static_cast<MissionStage>(debts.size()));
       if (is_new) debts.push_back(id);
       return entry->second;
     };
@@ -189,18 +190,18 @@ class Progression {
 
 /// Gives each stage its class of equivalent ones, by Moore's refinement. Returns the start's: no
 /// run ends before step 0, so any stage with the same transitions can stand in for it.
-Stage classify_stages(const StageGraph& graph, std::vector<Stage>& classes) {
+MissionStage classify_stages(const StageGraph& graph, std::vector<MissionStage>& classes) {
   classes.assign(graph.wins_at_end.begin(), graph.wins_at_end.end());
   for (std::size_t count = 2;;) {
     Diagrams diagrams;
     BranchMemo memo;
     const auto name = [&](BranchId id) { return classes[graph.diagrams[id].low]; };
-    std::map<std::pair<BranchId, Stage>, Stage> finer;
+    std::map<std::pair<BranchId, MissionStage>, MissionStage> finer;
     std::vector<BranchId> rows;
-    std::vector<Stage> refined;
+    std::vector<MissionStage> refined;
     for (std::size_t stage = 0; stage < classes.size(); ++stage) {
       rows.push_back(copy_branches(graph.diagrams, graph.roots[stage], diagrams, memo, name));
-      const auto fresh = static_cast<Stage>(finer.size());
+      const auto fresh = static_cast<MissionStage>(finer.size());
       refined.push_back(finer.emplace(std::pair(rows.back(), classes[stage]), fresh).first->second);
     }
     classes = std::move(refined);
@@ -219,12 +220,12 @@ std::uint64_t node_pair(BranchId a, BranchId b) { return std::uint64_t{a} << 32U
 
 MissionMachine::MissionMachine(std::span<const Clause> clauses) {
   const StageGraph graph = Progression(clauses).explore();
-  std::vector<Stage> classes;
-  const Stage first = classify_stages(graph, classes);
+  std::vector<MissionStage> classes;
+  const MissionStage first = classify_stages(graph, classes);
 
-  std::vector<Stage> order = {lost, won};
-  const auto number = [&](Stage group) {
-    const auto place = static_cast<Stage>(std::ranges::find(order, group) - order.begin());
+  std::vector<MissionStage> order = {lost, won};
+  const auto number = [&](MissionStage group) {
+    const auto place = static_cast<MissionStage>(std::ranges::find(order, group) - order.begin());
     if (place == order.size()) order.push_back(group);
     return place;
   };
@@ -233,8 +234,8 @@ MissionMachine::MissionMachine(std::span<const Clause> clauses) {
   BranchMemo memo;
   const auto name = [&](BranchId id) { return number(classes[graph.diagrams[id].low]); };
   while (roots_.size() < order.size()) {
-    const auto stage =
-        static_cast<Stage>(std::ranges::find(classes, order[roots_.size()]) - classes.begin());
+    const auto stage = static_cast<MissionStage>(std::ranges::find(classes, order[roots_.size()]) -
+                                                 classes.begin());
     roots_.push_back(copy_branches(graph.diagrams, graph.roots[stage], diagrams, memo, name));
     wins_at_end_.push_back(graph.wins_at_end[stage]);
   }
@@ -242,10 +243,11 @@ MissionMachine::MissionMachine(std::span<const Clause> clauses) {
   nodes_ = diagrams.nodes();
 }
 
-Stages MissionMachine::successors(std::span<const Stage> from, Reading reading) const {
-  Stages found;
+MissionStages MissionMachine::successors(std::span<const MissionStage> from,
+                                         Reading reading) const {
+  MissionStages found;
   std::vector<BranchId> pending;
-  for (const Stage stage : from) pending.push_back(roots_[stage]);
+  for (const MissionStage stage : from) pending.push_back(roots_[stage]);
   std::unordered_set<BranchId> forks;
   while (!pending.empty()) {
     const BranchId id = pending.back();
@@ -264,8 +266,9 @@ Stages MissionMachine::successors(std::span<const Stage> from, Reading reading) 
   return found;
 }
 
-std::vector<Reading> MissionMachine::ways(Stage from, Stage to, std::size_t most) const {
-  const Stages source = {from};
+std::vector<Reading> MissionMachine::ways(MissionStage from, MissionStage to,
+                                          std::size_t most) const {
+  const MissionStages source = {from};
   std::vector<Reading> found;
   std::vector<std::pair<BranchId, Reading>> pending = {{roots_[from], {0, ~RegionSet{0}}}};
   while (!pending.empty() && found.size() < most) {
@@ -295,10 +298,10 @@ std::vector<Reading> MissionMachine::ways(Stage from, Stage to, std::size_t most
 }
 
 // Runs both stages side by side, looking for a trace that only the first accepts.
-bool StageOrder::is_within(Stage hard, Stage easy) {
+bool StageOrder::is_within(MissionStage hard, MissionStage easy) {
   std::vector<std::pair<BranchId, BranchId>> pending;
   std::unordered_set<std::uint64_t> seen;
-  const auto enter = [&](Stage a, Stage b) {
+  const auto enter = [&](MissionStage a, MissionStage b) {
     if (a == b || a == MissionMachine::lost || b == MissionMachine::won) return true;
     pending.emplace_back(machine_.roots_[a], machine_.roots_[b]);
     return !machine_.wins_at_end(a) || machine_.wins_at_end(b);
@@ -330,20 +333,20 @@ bool StageOrder::is_within(Stage hard, Stage easy) {
 }
 
 // No two stages are equivalent, so of each chain exactly one end remains.
-Stages StageOrder::hardest(const Stages& stages) {
-  Stages kept = stages;
-  std::erase_if(kept, [&](Stage stage) {
+MissionStages StageOrder::hardest(const MissionStages& stages) {
+  MissionStages kept = stages;
+  std::erase_if(kept, [&](MissionStage stage) {
     return std::ranges::any_of(
-        stages, [&](Stage other) { return other != stage && is_within(other, stage); });
+        stages, [&](MissionStage other) { return other != stage && is_within(other, stage); });
   });
   return kept;
 }
 
-Stages StageOrder::easiest(const Stages& stages) {
-  Stages kept = stages;
-  std::erase_if(kept, [&](Stage stage) {
+MissionStages StageOrder::easiest(const MissionStages& stages) {
+  MissionStages kept = stages;
+  std::erase_if(kept, [&](MissionStage stage) {
     return std::ranges::any_of(
-        stages, [&](Stage other) { return other != stage && is_within(stage, other); });
+        stages, [&](MissionStage other) { return other != stage && is_within(stage, other); });
   });
   return kept;
 }

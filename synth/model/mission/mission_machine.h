@@ -36,8 +36,8 @@ std::vector<std::size_t> mission_axes(const Problem& problem);
 std::set<Reading> possible_readings(const Problem& problem);
 
 /// How far the true run has come with its formula.
-using Stage = std::uint32_t;
-using Stages = std::vector<Stage>;  ///< Ascending.
+using MissionStage = std::uint32_t;
+using MissionStages = std::vector<MissionStage>;  ///< Ascending.
 
 /// A node of an ordered decision diagram. A leaf has its value in `low`.
 struct Branch {
@@ -57,26 +57,26 @@ struct Branch {
 /// does not double with each region.
 class MissionMachine {
  public:
-  static constexpr Stage lost = 0;  ///< No continuation satisfies the formula.
-  static constexpr Stage won = 1;   ///< Every continuation does.
+  static constexpr MissionStage lost = 0;  ///< No continuation satisfies the formula.
+  static constexpr MissionStage won = 1;   ///< Every continuation does.
 
   /// Throws KeyError past the limit on modes.
   explicit MissionMachine(std::span<const Clause> clauses);
 
   /// The stage before step 0. It is 2, unless the formula is always or never true.
-  Stage start() const { return start_; }
+  MissionStage start() const { return start_; }
   std::size_t stages() const { return roots_.size(); }
-  bool wins_at_end(Stage stage) const { return wins_at_end_[stage]; }
+  bool wins_at_end(MissionStage stage) const { return wins_at_end_[stage]; }
   /// Every stage that one step so read may lead to.
-  Stages successors(std::span<const Stage> from, Reading reading) const;
+  MissionStages successors(std::span<const MissionStage> from, Reading reading) const;
   /// Up to `most` readings that surely lead from one stage to the other, each as unsure as it can
   /// be. If there are fewer, they cover every such step.
-  std::vector<Reading> ways(Stage from, Stage to, std::size_t most) const;
+  std::vector<Reading> ways(MissionStage from, MissionStage to, std::size_t most) const;
 
  private:
   friend class StageOrder;
 
-  Stage start_ = lost;
+  MissionStage start_ = lost;
   std::vector<Branch> nodes_;
   std::vector<std::uint32_t> roots_;  ///< By stage.
   std::vector<bool> wins_at_end_;
@@ -88,11 +88,11 @@ class StageOrder {
   explicit StageOrder(const MissionMachine& machine) : machine_(machine) {}
 
   /// Whether whatever satisfies `hard` satisfies `easy`.
-  bool is_within(Stage hard, Stage easy);
+  bool is_within(MissionStage hard, MissionStage easy);
   /// Drops each stage that is met whenever another is.
-  Stages hardest(const Stages& stages);
+  MissionStages hardest(const MissionStages& stages);
   /// Drops each stage that is met only when another is.
-  Stages easiest(const Stages& stages);
+  MissionStages easiest(const MissionStages& stages);
 
  private:
   const MissionMachine& machine_;

@@ -34,13 +34,13 @@ class StageSets {
     constexpr std::size_t most_sets = 16 * limits::mission_modes;
     sets_ = {{MissionMachine::lost}, {MissionMachine::won}, {machine.start()}};
     for (std::size_t set = 0; set < sets_.size(); ++set) numbers_.emplace(sets_[set], set);
-    const auto wins = [&](Stage stage) { return can_end && machine.wins_at_end(stage); };
+    const auto wins = [&](MissionStage stage) { return can_end && machine.wins_at_end(stage); };
     for (std::size_t set = 0; set < sets_.size(); ++set) {
       if (sets_.size() > most_sets) refuse_many_modes();
       wins_.push_back(cautious ? std::ranges::all_of(sets_[set], wins)
                                : std::ranges::any_of(sets_[set], wins));
       for (const Sight& sight : sights) {
-        Stages next = reduced(machine.successors(sets_[set], sight.reading));
+        MissionStages next = reduced(machine.successors(sets_[set], sight.reading));
         const auto [entry, is_new] = numbers_.emplace(next, sets_.size());
         if (is_new) sets_.push_back(std::move(next));
         next_.push_back(entry->second);
@@ -50,15 +50,15 @@ class StageSets {
     number_modes();
   }
 
-  Stages reduced(const Stages& stages) {
+  MissionStages reduced(const MissionStages& stages) {
     return cautious_ ? order_.hardest(stages) : order_.easiest(stages);
   }
 
   /// One of the sets that a mode stands for.
-  const Stages& stages_of(std::size_t mode) const { return sets_[leaders_[mode]]; }
+  const MissionStages& stages_of(std::size_t mode) const { return sets_[leaders_[mode]]; }
 
   /// `lost` if there is none.
-  Mode mode_of(const Stages& stages) {
+  Mode mode_of(const MissionStages& stages) {
     const auto entry = numbers_.find(reduced(stages));
     return entry == numbers_.end() ? Automaton::lost : modes_[classes_[entry->second]];
   }
@@ -118,8 +118,8 @@ class StageSets {
   StageOrder order_;
   std::size_t letters_;
   bool cautious_;
-  std::vector<Stages> sets_;
-  std::map<Stages, std::size_t> numbers_;
+  std::vector<MissionStages> sets_;
+  std::map<MissionStages, std::size_t> numbers_;
   std::vector<std::size_t> next_;  ///< By set, then letter.
   std::vector<bool> wins_;
   std::vector<std::size_t> classes_;  ///< By set.
@@ -140,7 +140,7 @@ void add_doubt(Automaton& automaton, const MissionMachine& machine, std::span<co
       Mode& next = automaton.transitions[mode * sights.size() + letter];
       Mode played = next;
       if (next == Automaton::lost) {
-        Stages left = machine.successors(sets.stages_of(mode), sights[letter].reading);
+        MissionStages left = machine.successors(sets.stages_of(mode), sights[letter].reading);
         std::erase(left, MissionMachine::lost);
         played = sets.mode_of(left);
       }
@@ -158,16 +158,16 @@ void add_sure_losses(Automaton& automaton, const MissionMachine& machine,
                      std::span<const Sight> sights) {
   std::vector<bool> may_lose(automaton.transitions.size());
   std::vector<bool> may_go_on(automaton.transitions.size());
-  std::vector<std::pair<Mode, Stage>> pending = {{0, machine.start()}};
-  std::set<std::pair<Mode, Stage>> seen = {pending.front()};
+  std::vector<std::pair<Mode, MissionStage>> pending = {{0, machine.start()}};
+  std::set<std::pair<Mode, MissionStage>> seen = {pending.front()};
   while (!pending.empty()) {
     const Mode mode = pending.back().first;
-    const Stages from = {pending.back().second};
+    const MissionStages from = {pending.back().second};
     pending.pop_back();
     for (std::size_t letter = 0; letter < sights.size(); ++letter) {
       const std::size_t place = mode * sights.size() + letter;
       const Mode next = automaton.transitions[place];
-      for (const Stage stage : machine.successors(from, sights[letter].reading)) {
+      for (const MissionStage stage : machine.successors(from, sights[letter].reading)) {
         (stage == MissionMachine::lost ? may_lose : may_go_on)[place] = true;
         if (stage > MissionMachine::won && next != Automaton::won &&
             seen.emplace(next, stage).second) {
@@ -206,7 +206,7 @@ void drop_unused_doubt(Automaton& automaton) {
 /// too.
 Automaton with_letters(Automaton automaton, const MissionMachine& machine, Sights sights,
                        StageSets& sets) {
-  const Stages start = {machine.start()};
+  const MissionStages start = {machine.start()};
   const auto first_step = [&](Reading reading) {
     return sets.reduced(machine.successors(start, reading));
   };
@@ -224,7 +224,7 @@ Automaton with_letters(Automaton automaton, const MissionMachine& machine, Sight
       const Reading mixed = {
           others.inside & sight.reading.inside,
           others.unsure | sight.reading.unsure | (others.inside ^ sight.reading.inside)};
-      const Stages step = first_step(mixed);
+      const MissionStages step = first_step(mixed);
       if (step != first_step(others) || step != first_step(sight.reading)) continue;
       others = mixed;
       break;

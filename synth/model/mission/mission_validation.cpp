@@ -16,12 +16,12 @@ bool can_meet(const MissionMachine& machine, const std::set<Reading>& readings,
               std::optional<std::uint32_t> horizon) {
   // The sets of stages come round sooner or later. The last is then one of those seen since.
   constexpr std::size_t most_steps = 4 * limits::mission_modes;
-  std::vector<Stages> history;
-  Stages stages = {machine.start()};
+  std::vector<MissionStages> history;
+  MissionStages stages = {machine.start()};
   for (std::uint64_t step = 0; !horizon || step <= *horizon; ++step) {
-    std::set<Stage> next;
+    std::set<MissionStage> next;
     for (const Reading reading : readings) {
-      for (const Stage stage : machine.successors(stages, reading)) next.insert(stage);
+      for (const MissionStage stage : machine.successors(stages, reading)) next.insert(stage);
     }
     if (next.contains(MissionMachine::won)) return true;
     stages.assign(next.begin(), next.end());
@@ -35,7 +35,8 @@ bool can_meet(const MissionMachine& machine, const std::set<Reading>& readings,
     if (step == most_steps) return horizon.has_value();
     history.push_back(stages);
   }
-  return std::ranges::any_of(stages, [&](Stage stage) { return machine.wins_at_end(stage); });
+  return std::ranges::any_of(stages,
+                             [&](MissionStage stage) { return machine.wins_at_end(stage); });
 }
 
 [[noreturn]] void refuse_formula(const std::string& cause) {

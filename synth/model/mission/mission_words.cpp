@@ -11,7 +11,7 @@
 namespace surefoot {
 namespace {
 
-constexpr Stage first_mode = MissionMachine::won + 1;
+constexpr MissionStage first_mode = MissionMachine::won + 1;
 
 std::string reading_text(const Specification& spec, Reading reading) {
   std::vector<std::string> parts;
@@ -24,8 +24,8 @@ std::string reading_text(const Specification& spec, Reading reading) {
 }
 
 /// Empty if the regions lie so that no state makes the move.
-std::string move_text(const Specification& spec, const std::set<Reading>& readings, Stage from,
-                      Stage to) {
+std::string move_text(const Specification& spec, const std::set<Reading>& readings,
+                      MissionStage from, MissionStage to) {
   constexpr std::size_t most_ways = 4;
   std::vector<std::string> ways;
   const std::vector<Reading> all = spec.mission->machine->ways(from, to, most_ways + 1);
@@ -57,10 +57,10 @@ std::string explain_mission(const Problem& problem) {
   if (machine.start() == MissionMachine::won) return "Every run meets the formula at step 0.\n";
   const std::set<Reading> readings = possible_readings(problem);
   std::string text;
-  for (Stage from = first_mode; from < machine.stages(); ++from) {
+  for (MissionStage from = first_mode; from < machine.stages(); ++from) {
     text += fmt::format("Mode {}{}\n", from - first_mode, from == first_mode ? ", the start" : "");
-    const Stages source = {from};
-    for (const Stage to : machine.successors(source, {0, ~RegionSet{0}})) {
+    const MissionStages source = {from};
+    for (const MissionStage to : machine.successors(source, {0, ~RegionSet{0}})) {
       if (to != from) text += move_text(spec, readings, from, to);
     }
     if (!spec.horizon) continue;

@@ -102,13 +102,16 @@ void improve_until_still(Planner& planner, Choice& choice, bool keeps_layers,
       choice.layers = Schedule(choice.actions.size());
     }
     const std::optional<double> drop = improvement.drop();
+    choice.has_risen = !drop;
     const bool is_steady =
         !is_for_ever && drop > 0.0 &&
         may_charge(2 * drop.value_or(1), remaining, choice.sweeps, planner.slack());
     const bool is_circling = thresholds.fall_weight > 1 && !is_for_ever &&
                              choice.sweeps % circle_sweeps == 0 &&
                              has_stood_still(planner, choice.values, choice.last_mean, remaining);
-    if (!has_changed || is_steady || is_circling || remaining == 0 || planner.is_out_of_work()) {
+    const bool is_done = !has_changed || is_steady || is_circling || remaining == 0;
+    if (is_done || planner.is_out_of_work()) {
+      choice.is_cut_short = !is_done;
       choice.converged = horizon || !has_changed;
       choice.is_finished = true;
     }

@@ -14,8 +14,10 @@ struct Choice {
   std::vector<std::uint32_t> hope_since;  ///< By place: the sweep that gave it hope, or 0.
   Schedule layers;                        ///< The table of each sweep, where they are kept.
   std::size_t sweeps = 0;
-  double last_mean = -1;  ///< Of the values, when it was last looked at.
+  double last_mean = -1;   ///< Of the values, when it was last looked at.
+  bool has_risen = false;  ///< Whether the last sweep raised a value.
   bool is_finished = false;
+  bool is_cut_short = false;  ///< By the limit on work.
   bool converged = true;
 };
 

@@ -27,18 +27,23 @@ Forecast::Forecast(Planner& planner, const Choice& choice, const WorkLimit& limi
     : planner_(planner),
       choice_(choice),
       rises_(planner.control_product(planner.objective()).rises()),
-      given_mean_(merit_of(planner, choice.values).mean) {
-  planner.limit_work(rises_ ? std::min(limit.most, limit.without_hope) : limit.most);
+      given_mean_(merit_of(planner, choice.values).mean),
+      most_work_(limit.most) {
+  const bool starts_well = start_value(planner, choice.values) >= planner.enough();
+  planner.limit_work(starts_well ? limit.most : std::min(limit.most, limit.without_hope));
 }
 
 void Forecast::update() {
   const double start = start_value(planner_, choice_.values);
   starts_.push_back(start);
   outlook_ = start;
-  if (rises_) {
-    if (start >= planner_.enough()) planner_.limit_work(WorkLimit::none);
-    return;
-  }
+  if (choice_.is_finished) return;
+  if (start >= planner_.enough()) planner_.limit_work(rises_ ? WorkLimit::none : most_work_);
+  // Once a sweep raises no value, no later one does. With a sensor, some may trade actions for
+  // ever.
+  const bool has_sensor = !planner_.problem().sensor_error.empty();
+  const bool falls = !choice_.has_risen || (has_sensor && starts_.front() > start);
+  if (rises_ || !falls) return;
   // A steady leak goes on for all the steps that remain.
   constexpr std::size_t stretch = 20;
   const std::size_t sweeps = starts_.size();
@@ -48,8 +53,9 @@ void Forecast::update() {
     const double rate = std::min(1.0, start / starts_[sweeps - 1 - stretch]);
     outlook_ *= std::pow(rate, remaining / stretch);
   }
-  const double spare = 1 - planner_.enough();
-  if (outlook_ >= planner_.enough() - spare / 2) return;
+  const double too_low = planner_.enough() - (1 - planner_.enough()) / 2;
+  if (outlook_ >= too_low) return;
+  is_sure_to_miss_ = start < too_low;
   planner_.limit_work(0);
   if (sweeps >= 2 * stretch || sweeps < 2 || start <= 0) return;
   outlook_ *= std::pow(std::min(1.0, start / starts_[sweeps - 2]), remaining);
@@ -63,18 +69,23 @@ Estimate Forecast::estimate() const {
   Estimate estimate{start(), 0, {}};
   estimate.promise =
       estimate.start + 1e-3 * (rises_ ? mean - given_mean_ : sweeps / (100 + sweeps));
-  if (!rises_ || mean > 3 * given_mean_) {
+  estimate.is_settled = !choice_.is_cut_short || is_sure_to_miss_;
+  if (choice_.sweeps > 0 && (!rises_ || mean > 3 * given_mean_)) {
     estimate.roughness = roughness_of(planner_.lattice(), choice_.values);
   }
   return estimate;
 }
 
 bool Forecast::is_hopeful() const {
-  // With a sensor the values that are aimed at are discounted, and only a proof tells the truth.
+  // With nothing to choose, the proof is the only solve there is.
+  if (choice_.sweeps == 0) return true;
+  if (choice_.is_cut_short) return false;
+  // The values that are aimed at are rough, and with a sensor discounted. Only a proof tells the
+  // truth.
   const double discounted = planner_.problem().sensor_error.empty() || !rises_
                                 ? 0
                                 : 3 * planner_.slack() * static_cast<double>(choice_.sweeps);
-  return start() + discounted >= planner_.enough() && !planner_.is_out_of_work();
+  return 1 - start() - discounted <= 1.5 * (1 - planner_.enough());
 }
 
 }  // namespace surefoot

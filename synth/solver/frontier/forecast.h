@@ -27,6 +27,8 @@ class Forecast {
   double given_mean_;  ///< Of the values before any sweep.
   std::vector<double> starts_;
   double outlook_ = 1;
+  double most_work_;
+  bool is_sure_to_miss_ = false;
 };
 
 }  // namespace surefoot

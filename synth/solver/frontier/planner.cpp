@@ -61,12 +61,13 @@ Backup Planner::backup(Measure measure, double least_change, double discount) co
 }
 
 Bound Planner::prove_on(const Product& product, const Schedule& policy, double discount,
-                        const Progress& progress) {
+                        bool heeds_limit, const Progress& progress) {
   const bool rises = only_rises(product, policy);
   Shortcuts shortcuts{least_change(rises), 10 * slack(), discount, options_.max_sweeps};
-  shortcuts.should_stop = [this](bool has_risen, double drop, std::size_t remaining,
-                                 std::size_t sweeps) {
-    return is_out_of_work() || (!has_risen && may_charge(drop, remaining, sweeps, slack()));
+  shortcuts.should_stop = [&](bool has_risen, double drop, std::size_t remaining,
+                              std::size_t sweeps) {
+    return (heeds_limit && is_out_of_work()) ||
+           (!has_risen && may_charge(drop, remaining, sweeps, slack()));
   };
   if (is_coarse()) {
     shortcuts.is_hopeless = [](PairValue& pair, const double* values, std::size_t action) {
@@ -77,7 +78,7 @@ Bound Planner::prove_on(const Product& product, const Schedule& policy, double d
 }
 
 Bound Planner::bound(const Schedule& policy, const Progress& progress) {
-  return prove_on(product(objective()), policy, 1, progress);
+  return prove_on(product(objective()), policy, 1, false, progress);
 }
 
 Bound Planner::opposite_bound(const Schedule& policy, const Bound& objective,
@@ -90,14 +91,14 @@ Bound Planner::opposite_bound(const Schedule& policy, const Bound& objective,
     }
     opposite.abandon(settled);
   }
-  return prove_on(opposite, policy, 1, progress);
+  return prove_on(opposite, policy, 1, true, progress);
 }
 
 std::vector<double> Planner::discounted_values(const std::vector<Action>& table, double discount,
                                                const Progress& progress) {
   Schedule policy(table.size());
   policy.append(table);
-  return prove_on(control_product(objective()), policy, discount, progress).values;
+  return prove_on(control_product(objective()), policy, discount, true, progress).values;
 }
 
 void with_planner(const Abstraction& abstraction, const SolverOptions& options,

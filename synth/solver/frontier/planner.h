@@ -42,7 +42,7 @@ class Planner {
   /// The backup for sweeps that heed changes above `least_change`.
   Backup backup(Measure measure, double least_change, double discount = 1) const;
 
-  /// Proves the least chance of the objective.
+  /// Proves the least chance of the objective, whatever work that takes.
   Bound bound(const Schedule& policy, const Progress& progress);
   /// Likewise for the other measure. At a coarse accuracy no work goes to the cells in which the
   /// objective's bound leaves it next to no room.
@@ -53,11 +53,11 @@ class Planner {
 
   double work() const { return sweeper_.work(); }
   bool is_out_of_work() const { return work() > work_limit_; }
-  /// Sweeps then stop early, with bounds that still hold.
+  /// Other sweeps then stop early, with bounds that still hold.
   void limit_work(double limit) { work_limit_ = limit; }
 
  private:
-  Bound prove_on(const Product& product, const Schedule& policy, double discount,
+  Bound prove_on(const Product& product, const Schedule& policy, double discount, bool heeds_limit,
                  const Progress& progress);
 
   SolverOptions options_;
