@@ -13,9 +13,10 @@ void start();
 
 /// Returns false at once if no byte has arrived.
 bool receive(uint8_t& byte);
+/// Drops the byte if the UART stays busy.
 void send(uint8_t byte);
 
-/// Counts up and wraps at 2^32. Two readings compare rightly if no 750 ms passed without one.
+/// Counts up, whether it is read or not, and wraps at 2^32: after 170 s at the least.
 uint32_t ticks();
 uint32_t ticks_per_second();
 

@@ -221,6 +221,9 @@ TEST_CASE("the library manifests admit no core that copies const data to RAM") {
       CHECK_MESSAGE(text.find(word) == std::string::npos, file, " has ", word);
     }
   }
+  // PlatformIO reads `platforms` in no other mode.
+  CHECK(nlohmann::json::parse(read_file(
+            SUREFOOT_SOURCE_DIR "/runtime/library.json"))["build"]["libCompatMode"] == "strict");
 }
 
 TEST_CASE_FIXTURE(Workbench, "OpenOCD takes the scripts and commands of each flash target") {

@@ -41,8 +41,7 @@ constexpr uint32_t rx_pin = 25;
 void start() {
   // The internal oscillator is too inexact for a UART, so start the crystal.
   reg(clock_tasks_hfclkstart) = 1;
-  while (reg(clock_events_hfclkstarted) == 0) {
-  }
+  wait_until([] { return reg(clock_events_hfclkstarted) != 0; });
 
   // A boot loader may have left the UART and the timer running. Both are set up while stopped.
   reg(uart_enable) = 0;
@@ -77,8 +76,7 @@ bool receive(uint8_t& byte) {
 
 void send(uint8_t byte) {
   reg(uart_txd) = byte;
-  while (reg(uart_events_txdrdy) == 0) {
-  }
+  wait_until([] { return reg(uart_events_txdrdy) != 0; });
   reg(uart_events_txdrdy) = 0;
 }
 

@@ -8,6 +8,11 @@ namespace board {
 namespace {
 
 enum : uintptr_t {
+  tim2_cr1 = 0x40000000,
+  tim2_egr = 0x40000014,
+  tim2_cnt = 0x40000024,
+  tim2_psc = 0x40000028,
+  tim2_arr = 0x4000002C,
   pwr_cr = 0x40007000,
   usart1 = 0x40011000,
   usart6 = 0x40011400,
@@ -19,14 +24,12 @@ enum : uintptr_t {
   rcc_cr = 0x40023800,
   rcc_pllcfgr = 0x40023804,
   rcc_cfgr = 0x40023808,
+  rcc_apb1rstr = 0x40023820,
   rcc_apb2rstr = 0x40023824,
   rcc_ahb1enr = 0x40023830,
   rcc_apb1enr = 0x40023840,
   rcc_apb2enr = 0x40023844,
   flash_acr = 0x40023C00,
-  syst_csr = 0xE000E010,
-  syst_rvr = 0xE000E014,
-  syst_cvr = 0xE000E018,
 };
 
 enum : uintptr_t { usart_sr = 0x0, usart_dr = 0x4, usart_brr = 0x8, usart_cr1 = 0xC };
@@ -35,9 +38,9 @@ enum : uintptr_t { usart_sr = 0x0, usart_dr = 0x4, usart_brr = 0x8, usart_cr1 = 
 // USB power on most boards.
 constexpr uintptr_t usarts[] = {usart6, usart1};
 
-constexpr uint32_t core_hertz = 168000000;
-constexpr uint32_t apb2_hertz = core_hertz / 2;
-constexpr uint32_t systick_mask = 0xFFFFFF;
+constexpr uint32_t oscillator_hertz = 16000000;
+constexpr uint32_t pll_hertz = 168000000;
+constexpr uint32_t qemu_timer_hertz = 1000000000;
 
 uint32_t field(uintptr_t address, uint32_t shift, uint32_t width) {
   return (reg(address) >> shift) & ((1U << width) - 1);
@@ -49,13 +52,19 @@ void set_field(uintptr_t address, uint32_t shift, uint32_t width, uint32_t value
   field(address, shift, width);
 }
 
-// The status follows the request in the register. It is compared with the request as read back,
-// since QEMU has no RCC and reads both as 0.
+// The status follows the request in the register.
 void set_and_wait(uintptr_t address, uint32_t shift, uint32_t width, uint32_t value) {
   set_field(address, shift, width, value);
-  while (field(address, shift + width, width) != field(address, shift, width)) {
-  }
+  wait_until([=] { return field(address, shift + width, width) == value; });
 }
+
+// QEMU sets no status bit, not even HSIRDY, which every running chip has by now.
+bool is_emulated() { return field(rcc_cr, 1, 1) == 0; }
+
+// SWS: the core stays on the oscillator if the PLL does not lock.
+uint32_t core_hertz() { return field(rcc_cfgr, 2, 2) == 2 ? pll_hertz : oscillator_hertz; }
+
+uint32_t timer_divisor() { return is_emulated() ? 40 : 4; }
 
 void start_clock() {
   // A boot loader may leave the core on the PLL, which can be set up only while it is off.
@@ -68,16 +77,17 @@ void start_clock() {
   set_field(flash_acr, 0, 3, 5);     // LATENCY, for 168 MHz at 2.7 V or more.
   set_field(flash_acr, 9, 2, 3);     // ICEN and DCEN.
   // 16 MHz / M * N / P is the core's clock.
-  set_field(rcc_pllcfgr, 22, 1, 0);   // PLLSRC: the internal oscillator.
-  set_field(rcc_pllcfgr, 0, 6, 8);    // M
-  set_field(rcc_pllcfgr, 6, 9, 168);  // N
-  set_field(rcc_pllcfgr, 16, 2, 0);   // P = 2
-  set_field(rcc_pllcfgr, 24, 4, 7);   // Q, for 48 MHz.
-  set_and_wait(rcc_cr, 24, 1, 1);     // PLLON
-  set_field(rcc_cfgr, 4, 4, 0);       // HPRE: undivided.
-  set_field(rcc_cfgr, 10, 3, 5);      // PPRE1: a quarter.
-  set_field(rcc_cfgr, 13, 3, 4);      // PPRE2: a half.
-  set_and_wait(rcc_cfgr, 0, 2, 2);    // SW: the PLL.
+  set_field(rcc_pllcfgr, 22, 1, 0);       // PLLSRC: the internal oscillator.
+  set_field(rcc_pllcfgr, 0, 6, 8);        // M
+  set_field(rcc_pllcfgr, 6, 9, 168);      // N
+  set_field(rcc_pllcfgr, 16, 2, 0);       // P = 2
+  set_field(rcc_pllcfgr, 24, 4, 7);       // Q, for 48 MHz.
+  set_and_wait(rcc_cr, 24, 1, 1);         // PLLON
+  set_field(rcc_cfgr, 4, 4, 0);           // HPRE: undivided.
+  set_field(rcc_cfgr, 10, 3, 5);          // PPRE1: a quarter.
+  set_field(rcc_cfgr, 13, 3, 4);          // PPRE2: a half.
+  if (field(rcc_cr, 25, 1) == 0) return;  // PLLRDY
+  set_and_wait(rcc_cfgr, 0, 2, 2);        // SW: the PLL.
 }
 
 void start_usarts() {
@@ -92,9 +102,20 @@ void start_usarts() {
   set_field(gpioc_pupdr, 14, 2, 1);    // PC7: pulled up.
   set_field(gpioc_moder, 12, 4, 0xA);  // PC6 and PC7: that function.
   for (const uintptr_t usart : usarts) {
-    reg(usart + usart_brr) = (apb2_hertz + baud / 2) / baud;
+    reg(usart + usart_brr) = (core_hertz() / 2 + baud / 2) / baud;
     reg(usart + usart_cr1) = 0x200C;  // UE, TE and RE.
   }
+}
+
+// TIM2 has 32 bits. SysTick's 24 would wrap within a second, and so hide a stall.
+void start_timer() {
+  set_field(rcc_apb1enr, 0, 1, 1);   // TIM2EN
+  set_field(rcc_apb1rstr, 0, 1, 1);  // It gets its reset values,
+  set_field(rcc_apb1rstr, 0, 1, 0);  // and runs again.
+  reg(tim2_psc) = timer_divisor() - 1;
+  reg(tim2_arr) = 0xFFFFFFFF;
+  reg(tim2_egr) = 1;  // UG, which loads the prescaler.
+  reg(tim2_cr1) = 1;  // CEN
 }
 
 }  // namespace
@@ -102,9 +123,7 @@ void start_usarts() {
 void start() {
   start_clock();
   start_usarts();
-  reg(syst_rvr) = systick_mask;
-  reg(syst_cvr) = 0;
-  reg(syst_csr) = 1;  // On, at an eighth of the core's clock.
+  start_timer();
 }
 
 bool receive(uint8_t& byte) {
@@ -118,19 +137,16 @@ bool receive(uint8_t& byte) {
 
 void send(uint8_t byte) {
   for (const uintptr_t usart : usarts) {
-    while ((reg(usart + usart_sr) & 0x80U) == 0) {  // TXE
-    }
-    reg(usart + usart_dr) = byte;
+    const auto has_room = [=] { return (reg(usart + usart_sr) & 0x80U) != 0; };  // TXE
+    if (wait_until(has_room)) reg(usart + usart_dr) = byte;
   }
 }
 
-// SysTick counts down in 24 bits. Unlike the wider timers it has the same rate in QEMU.
-uint32_t ticks() {
-  static uint32_t count = 0;
-  count += (~reg(syst_cvr) - count) & systick_mask;
-  return count;
-}
+uint32_t ticks() { return reg(tim2_cnt); }
 
-uint32_t ticks_per_second() { return core_hertz / 8; }
+// On the chip, TIM2 is fed with twice APB1's clock.
+uint32_t ticks_per_second() {
+  return (is_emulated() ? qemu_timer_hertz : core_hertz() / 2) / timer_divisor();
+}
 
 }  // namespace board

@@ -48,10 +48,9 @@ constexpr uint32_t top_bit = 1U << 31U;  // Ready, full or empty.
 
 constexpr uint32_t ring_at_reset = 16U << 16U | 4U;  // The trim and the divider, for 13.8 MHz.
 
-void start_oscillator(uintptr_t configuration, uint32_t settings) {
+bool start_oscillator(uintptr_t configuration, uint32_t settings) {
   reg(configuration) = settings | 1U << 30U;
-  while ((reg(configuration) & top_bit) == 0) {
-  }
+  return wait_until([=] { return (reg(configuration) & top_bit) != 0; });
 }
 
 void start_clock() {
@@ -59,7 +58,7 @@ void start_clock() {
   // suits any flash divider, while the path from the crystal is changed.
   start_oscillator(prci_hfrosccfg, ring_at_reset);
   reg(prci_pllcfg) &= ~pll_select;
-  start_oscillator(prci_hfxosccfg, 0);
+  if (!start_oscillator(prci_hfxosccfg, 0)) return;
   reg(prci_pllcfg) |= pll_from_crystal | pll_bypass;
   reg(prci_plloutdiv) = 1U << 8U;  // Undivided.
   reg(prci_pllcfg) |= pll_select;
@@ -68,20 +67,40 @@ void start_clock() {
   reg(qspi0_sckdiv) = 0;
 }
 
-// QEMU counts the host's cycles in mcycle, and only its mtime keeps a known rate. On the chip,
-// mtime's 32,768 Hz are too coarse to time a decision. QEMU has its version in marchid.
-constexpr uint32_t qemu_7_mtime_hertz = 10000000;
-
-bool is_qemu_7() {
-  uint32_t architecture = 0;
-  __asm__(WITH_CSR("csrr %0, marchid") : "=r"(architecture));
-  return architecture >> 16U == 7;
+uint32_t cycles() {
+  uint32_t count = 0;
+  __asm__ volatile(WITH_CSR("csrr %0, mcycle") : "=r"(count));
+  return count;
 }
+
+// QEMU ran mtime at 10 MHz before 8.2, and has its version in marchid.
+uint32_t mtime_hertz() {
+  uint32_t version = 0;
+  __asm__(WITH_CSR("csrr %0, marchid") : "=r"(version));
+  return version >= 0x070000 && version < 0x080200 ? 10000000 : 32768;
+}
+
+// The rate of mtime is always known, but is coarse for timing a decision. So mcycle serves if it is
+// seen to count the crystal's cycles: in QEMU it counts the host's.
+bool cycles_follow_crystal() {
+  constexpr uint32_t span = 64;
+  constexpr uint32_t expected = crystal_hertz / 32768 * span;
+  if (mtime_hertz() != 32768) return false;
+  const uint32_t first_tick = reg(clint_mtime);
+  const uint32_t first_cycle = cycles();
+  const bool spanned = wait_until([=] { return reg(clint_mtime) - first_tick >= span; });
+  if (!spanned) return reg(clint_mtime) == first_tick;  // A stopped mtime is of no use.
+  const uint32_t counted = cycles() - first_cycle;
+  return counted > expected - expected / 16 && counted < expected + expected / 16;
+}
+
+bool ticks_are_cycles = false;
 
 }  // namespace
 
 void start() {
   start_clock();
+  ticks_are_cycles = cycles_follow_crystal();
   reg(uart0_div) = (crystal_hertz + baud / 2) / baud - 1;
   reg(uart0_txctrl) = 1;
   reg(uart0_rxctrl) = 1;
@@ -96,18 +115,11 @@ bool receive(uint8_t& byte) {
 }
 
 void send(uint8_t byte) {
-  while ((reg(uart0_txdata) & top_bit) != 0) {
-  }
-  reg(uart0_txdata) = byte;
+  if (wait_until([] { return (reg(uart0_txdata) & top_bit) == 0; })) reg(uart0_txdata) = byte;
 }
 
-uint32_t ticks() {
-  if (is_qemu_7()) return reg(clint_mtime);
-  uint32_t cycles = 0;
-  __asm__ volatile(WITH_CSR("csrr %0, mcycle") : "=r"(cycles));
-  return cycles;
-}
+uint32_t ticks() { return ticks_are_cycles ? cycles() : reg(clint_mtime); }
 
-uint32_t ticks_per_second() { return is_qemu_7() ? qemu_7_mtime_hertz : crystal_hertz; }
+uint32_t ticks_per_second() { return ticks_are_cycles ? crystal_hertz : mtime_hertz(); }
 
 }  // namespace board
