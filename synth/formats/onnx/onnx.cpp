@@ -11,6 +11,7 @@
 
 #include "synth/formats/file.h"
 #include "synth/formats/onnx/onnx_operators.h"
+#include "synth/formats/onnx/onnx_softplus.h"
 #include "synth/support/error.h"
 #include "synth/support/limits.h"
 #include "synth/support/spelling.h"
@@ -36,6 +37,26 @@ std::vector<const OnnxNode*> needed_nodes(const OnnxGraph& graph) {
   }
   std::ranges::reverse(nodes);
   return nodes;
+}
+
+/// scikit-learn's exporter finds the distances to the samples with a Scan over them, or with CDist.
+/// A recurrent network scans what it is given instead.
+void refuse_kernel_models(const OnnxGraph& graph, const std::vector<const OnnxNode*>& nodes) {
+  std::set<std::string> fixed = {""};
+  for (const auto& constant : graph.constants) fixed.insert(constant.first);
+  const auto is_fixed = [&](const std::string& name) { return fixed.contains(name); };
+  for (const OnnxNode* node : nodes) {
+    if (node->operation == "com.microsoft.CDist" ||
+        (node->operation == "Scan" && !node->inputs.empty() && is_fixed(node->inputs.back()))) {
+      throw InputError(fmt::format(
+          "the operator {} is not supported: it runs over stored samples, as in a Gaussian process "
+          "or nearest neighbours from scikit-learn; give the samples to [dynamics.gp]",
+          quoted_text(node->operation)));
+    }
+    if (std::ranges::all_of(node->inputs, is_fixed)) {
+      fixed.insert(node->outputs.begin(), node->outputs.end());
+    }
+  }
 }
 
 void check_rank(const OnnxShape& shape) {
@@ -112,8 +133,10 @@ class GraphWalk {
   std::map<std::string, OnnxTensor> computed_;
 };
 
-Network network_of(const OnnxGraph& graph) {
+Network network_of(OnnxGraph graph) {
+  join_softplus_branches(graph);
   const std::vector<const OnnxNode*> nodes = needed_nodes(graph);
+  refuse_kernel_models(graph, nodes);
   check_operators(nodes);
   GraphInputs whole = graph.further_inputs;
   whole.emplace(whole.begin(), graph.input, graph.input_shape);
