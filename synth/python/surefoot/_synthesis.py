@@ -6,7 +6,7 @@ import functools
 import html
 import json
 import os
-from typing import Any, Optional
+from typing import Any, Optional, Union
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,15 +25,35 @@ class RequirementError(Exception):
         self.result = result
 
     def __reduce__(self) -> tuple[object, ...]:
-        # The result stays behind when the error crosses to another process.
-        return RequirementError, (str(self), None)
+        return RequirementError, (str(self), self.result)
+
+
+class _Unpickled:
+    """Stands in for the native result, whose problem can't be pickled, with all that it gave."""
+
+    def __init__(self, result: Union[_native.Synthesis, _Unpickled]) -> None:
+        self.fits: bool = result.fits
+        self.is_met: bool = result.is_met
+        self.policy: bytes = result.policy
+        self.text: str = result.text
+        self.failure: str = result.failure
+        self.shape: list[int] = result.shape
+        self._page: str = result.report() if result.fits else ""
+        self._bounds = np.empty(self.shape + [2])
+        result.fill_bounds(self._bounds)
+
+    def fill_bounds(self, bounds: NDArray[np.float64]) -> None:
+        bounds[...] = self._bounds
+
+    def report(self) -> str:
+        return self._page
 
 
 class Synthesis:
     """A policy and its certificate. `summary` is the JSON of `surefoot synth`."""
 
     def __init__(self, result: _native.Synthesis, output: Optional[Path]) -> None:
-        self._result = result
+        self._result: Union[_native.Synthesis, _Unpickled] = result
         self.summary: dict[str, Any] = json.loads(result.summary(encoded(output)))
 
     @functools.cached_property
@@ -55,6 +75,9 @@ class Synthesis:
         if not self._result.fits:
             raise RequirementError(self._result.failure, self)
         return self._result.report()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"_result": _Unpickled(self._result), "summary": self.summary}
 
     def __repr__(self) -> str:
         return self._result.text.rstrip()
