@@ -39,6 +39,11 @@ void define_parameters(const TomlEntry& table, const std::vector<std::string>& n
   for (const std::string& name : names) {
     require_identifier(table, name);
     const TomlEntry entry = table[name];
+    if (entry.is_list() || entry.is_table()) {
+      entry.fail(
+          "must be one number; if it is only known to lie in a range, declare it in [disturbance] "
+          "with names, lower and upper");
+    }
     std::optional<double> value =
         entry.is_text() ? entry.expression(waiting).constant_value() : entry.number();
     if (overrides.parameters.contains(name)) value = overrides.parameters.at(name);

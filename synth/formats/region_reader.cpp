@@ -9,6 +9,7 @@
 #include "synth/math/definitions.h"
 #include "synth/model/regions/area.h"
 #include "synth/model/regions/condition.h"
+#include "synth/model/regions/seam_crossing.h"
 #include "synth/support/limits.h"
 #include "synth/support/spelling.h"
 
@@ -77,6 +78,7 @@ std::vector<NamedArea> RegionReader::read_named(const TomlEntry& table) {
       parts_.push_back(regions.back().area);
     }
     definitions.entries.emplace(name, defined);
+    names_.push_back(name);
   }
   return regions;
 }
@@ -106,6 +108,12 @@ Area RegionReader::read_one(const TomlEntry& entry) {
   if (entry.is_text()) {
     const Expression condition = read_condition(entry);
     Area area = entry.blame([&] { return condition_area(condition, parts_, grid_); });
+    // A region's name alone would repeat the warning about that region.
+    if (std::ranges::count(names_, entry.text()) == 0) {
+      if (const auto warning = seam_warning(condition, grid_)) {
+        caveats_.push_back(entry.key() + " " + *warning);
+      }
+    }
     if (!area.empty()) return area;
     const bool wraps = std::ranges::any_of(condition.variables(), [&](std::size_t variable) {
       return variable < states_.size() && grid_.axis(variable).is_periodic();

@@ -29,6 +29,8 @@ class RegionReader {
   /// The union of a list of regions, or one alone. `keys` gets the key of each box, then of each
   /// shape.
   Area read_union(const TomlEntry& entry, std::vector<std::string>& keys);
+  /// Warnings about what was read so far.
+  const std::vector<std::string>& caveats() const { return caveats_; }
 
  private:
   Area read_one(const TomlEntry& entry);
@@ -40,6 +42,8 @@ class RegionReader {
   std::vector<Area> parts_;  ///< The named boxes and maps, which conditions read as variables.
   std::size_t boxes_ = 0;    ///< Read so far.
   std::size_t pixels_ = 0;
+  std::vector<std::string> names_;  ///< Of the regions read so far.
+  std::vector<std::string> caveats_;
 };
 
 }  // namespace surefoot

@@ -102,6 +102,21 @@ bool read_map_negate(const YamlKeys& keys) {
   return negate;
 }
 
+bool is_free_shade(const MapDescription& description, double shade, double white) {
+  if (description.raw) return 255 * shade / white < 0.5;
+  const double occupancy = (description.negate ? shade : white - shade) / white;
+  return occupancy < description.free_threshold && occupancy <= description.occupied_threshold;
+}
+
+/// ROS 1 takes the mean of a pixel's colours. Nav2 now takes its luma (Rec. 601), rounded to a
+/// byte.
+bool is_free_by_luma(const MapDescription& description, const std::uint16_t* rgb, double white) {
+  if (rgb[0] == rgb[1] && rgb[1] == rgb[2]) return true;  // The mean has judged a grey.
+  const double luma = (0.299 * rgb[0] + 0.587 * rgb[1] + 0.114 * rgb[2]) / white;
+  return is_free_shade(description, luma, 1) &&
+         is_free_shade(description, std::round(255 * luma), 255);
+}
+
 }  // namespace
 
 MapDescription parse_map_description(std::string_view bytes, const std::filesystem::path& path) {
@@ -145,10 +160,8 @@ OccupancyMap occupancy_map(const MapDescription& description, const Image& image
     const std::uint16_t* samples = &image.samples[pixel * image.channels];
     if (image.channels > colours && samples[colours] != image.white) continue;
     const double sum = std::accumulate(samples, samples + colours, 0.0);
-    const double occupancy = (description.negate ? sum : white - sum) / white;
-    const bool free = description.raw ? 255 * sum / white < 0.5
-                                      : occupancy < description.free_threshold &&
-                                            occupancy <= description.occupied_threshold;
+    const bool free = is_free_shade(description, sum, white) &&
+                      (colours == 1 || is_free_by_luma(description, samples, image.white));
     map.free[(image.rows - 1 - pixel / image.columns) * image.columns + pixel % image.columns] =
         free;
     unexplored_is_free = unexplored_is_free || (free && 255 * sum == unexplored * white);

@@ -84,6 +84,7 @@ Specification read_specification(const TomlEntry& top, const Problem& problem,
     spec.avoid = std::move(area.boxes);
     spec.avoid_shapes = std::move(area.shapes);
   }
+  spec.caveats = regions.caveats();
   if (spec.goal == Goal::mission) {
     spec.mission = parse_mission(table["formula"].text(), spec.regions);
   } else if (const auto entry = table.find("formula")) {

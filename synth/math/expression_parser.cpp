@@ -120,6 +120,7 @@ class ExpressionParser {
     Parsed left = sum();
     Parsed result = left;
     for (bool first = true;; first = false) {
+      refuse_equality();
       const bool rises = scanner_.accept("<");
       if (!rises && !scanner_.accept(">")) return result;
       const Operation operation = scanner_.accept("=") ? Operation::less_equal : Operation::less;
@@ -129,6 +130,21 @@ class ExpressionParser {
       const Id link = apply(operation, rises ? a : b, rises ? b : a, left.offset);
       result.id = first ? link : graph_.select(result.id, link, graph_.constant(0));
       result.is_condition = true;
+    }
+  }
+
+  /// Here, before the left side can be blamed for being a number.
+  void refuse_equality() {
+    const std::size_t offset = scanner_.offset();
+    for (const std::string_view sign : {"=<", "=>", "==", "!=", "~=", "<>", "=", "\u2260"}) {
+      if (!scanner_.accept(sign)) continue;
+      std::string advice = sign[0] == '=' ? "abs(a - b) <= 0.001" : "abs(a - b) > 0.001";
+      advice += ", with a tolerance that suits the values";
+      if (sign == "=<" || sign == "=>") advice = {sign[1], '='};
+      throw ExpressionError(
+          offset,
+          fmt::format("'{}' is not supported: the comparisons are <, <=, > and >=; write {}", sign,
+                      advice));
     }
   }
 

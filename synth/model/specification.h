@@ -48,6 +48,7 @@ struct Specification {
   /// For messages, where each box and then each shape was written: "spec.avoid[1]". May be empty.
   std::vector<std::string> reach_keys = {};
   std::vector<std::string> avoid_keys = {};
+  std::vector<std::string> caveats = {};  ///< Warnings about how regions were written.
 
   Area reach_area() const { return {reach, reach_shapes}; }
   Area avoid_area() const { return {avoid, avoid_shapes}; }

@@ -136,7 +136,7 @@ void warn_of_jumps(const Problem& problem, Messages& messages) {
 
 std::vector<std::string> warnings(const Problem& problem) {
   const Specification& spec = problem.spec;
-  Messages messages;
+  Messages messages = spec.caveats;
   warn_of_outside_boxes("spec.reach", spec.reach_keys, spec.reach, problem.grid, messages);
   warn_of_outside_boxes("spec.avoid", spec.avoid_keys, spec.avoid, problem.grid, messages);
   warn_of_shapes(problem, messages);

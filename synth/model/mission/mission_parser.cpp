@@ -48,6 +48,29 @@ constexpr std::array<std::pair<std::string_view, std::string_view>, 16> foreign_
      {"->", "implies"},
      {"=>", "implies"}}};
 
+/// An operator of other logics, by its spellings, and how to say `a OPERATOR b` here.
+struct MissingConnective {
+  std::string_view spellings;  ///< In lower case, each between spaces.
+  std::string_view instead;
+};
+
+constexpr std::array<MissingConnective, 6> missing_connectives = {
+    {{" <-> <=> <--> <==> == = iff equiv equivalent equals xnor \u2194 \u21D4 ",
+      "(a implies b) and (b implies a)"},
+     {" xor ^ != \u2295 \u22BB ", "(a and not b) or (b and not a)"},
+     {" nand ", "not (a and b)"},
+     {" nor ", "not (a or b)"},
+     {" r v release releases ", "not ((not a) until (not b))"},
+     {" w unless weak weak_until weakuntil ", "(a until b) or always a"}}};
+
+constexpr std::string_view temporal_words =
+    " eventually always until next finally globally f g u x ";
+constexpr std::string_view past_words = " once historically since previous previously prev ";
+
+bool is_among(std::string_view word, std::string_view words) {
+  return words.find(" " + lower_case(word) + " ") != std::string_view::npos;
+}
+
 /// Recursive descent. Equal clauses are stored once.
 class FormulaParser {
  public:
@@ -83,6 +106,7 @@ class FormulaParser {
   }
 
   void advance() {
+    previous_ = token_;
     start_ += token_.size();
     while (start_ < text_.size() && is_blank(text_[start_])) ++start_;
     std::size_t end = std::min(start_ + 1, text_.size());
@@ -104,8 +128,25 @@ class FormulaParser {
                    fmt::format("spec.formula: at character {}: {}", start_ + 1, cause));
   }
 
+  /// As in eventually[0:2], F<=5, always_[0,3] or 'a within 5', at either of the two tokens.
+  bool has_time_bound() const {
+    const auto bounds = [](std::string_view word, std::string_view rest) {
+      if (word.ends_with('_')) word.remove_suffix(1);
+      rest.remove_prefix(std::min(rest.find_first_not_of(' '), rest.size()));
+      return is_among(word, temporal_words) && !rest.starts_with("[]") &&
+             (rest.find_first_of("[{0123456789") == 0 || (word != "x" && rest.starts_with("<=")));
+    };
+    return token_ == "within" || bounds(previous_, text_.substr(start_)) ||
+           bounds(token_, text_.substr(start_ + token_.size()));
+  }
+
   /// What the present token may have been meant for.
   std::string hint() const {
+    if (has_time_bound()) {
+      return "; operators take no time bounds: spec.horizon or spec.duration bounds the whole "
+             "mission, and 'a or next (a or next a)' says 'a within two steps'";
+    }
+    if (is_among(token_, past_words)) return "; there are no operators about the past";
     for (const auto& [foreign, ours] : foreign_connectives) {
       if (token_ == foreign) return fmt::format("; write '{}'", ours);
     }
@@ -120,6 +161,12 @@ class FormulaParser {
 
   [[noreturn]] void fail_expecting(std::string_view wanted) const {
     if (token_.empty()) fail(fmt::format("expected {}, but the formula ends", wanted));
+    // A negation may cling to a symbol, as in a<->!b.
+    const std::string_view sign = token_.substr(0, token_.find_first_of("!~", 1));
+    for (const auto& [spellings, instead] : missing_connectives) {
+      if (!is_among(sign, spellings)) continue;
+      fail(fmt::format("there is no operator '{0}'; for a {0} b, write {1}", sign, instead));
+    }
     fail(fmt::format("expected {}, but found {}{}", wanted, quoted_text(token_), hint()));
   }
 
@@ -189,6 +236,7 @@ class FormulaParser {
   std::string_view text_;
   std::vector<std::string> names_;
   std::string_view token_;  ///< Empty at the end.
+  std::string_view previous_;
   std::size_t start_ = 0;
   std::size_t depth_ = 0;
   std::map<Clause, std::size_t> places_;

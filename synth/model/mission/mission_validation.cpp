@@ -39,6 +39,18 @@ bool can_meet(const MissionMachine& machine, const std::set<Reading>& readings,
                              [&](MissionStage stage) { return machine.wins_at_end(stage); });
 }
 
+/// Whether `always` stands right over `eventually`, or over a conjunction that has one.
+bool asks_for_recurrence(const Mission& mission) {
+  std::vector<bool> recurs;
+  for (const Clause& clause : mission.clauses) {
+    if (clause.kind == Clause::Kind::always && recurs[clause.first]) return true;
+    recurs.push_back(
+        clause.kind == Clause::Kind::eventually ||
+        (clause.kind == Clause::Kind::both && (recurs[clause.first] || recurs[clause.second])));
+  }
+  return false;
+}
+
 [[noreturn]] void refuse_formula(const std::string& cause) {
   throw KeyError("spec.formula", "spec.formula " + cause);
 }
@@ -54,6 +66,16 @@ void validate_mission(const Problem& problem) {
     refuse_formula("was parsed for other regions than the problem has");
   }
   const MissionMachine& machine = *spec.mission->machine;
+  if (asks_for_recurrence(*spec.mission) &&
+      !can_meet(machine, possible_readings(problem), spec.horizon)) {
+    refuse_formula(fmt::format(
+        "{}: a mission is a finite run, so 'always eventually a' does not mean again and again. "
+        "{}. "
+        "Write out the visits, as in 'eventually (a and eventually (b and eventually a))'",
+        spec.horizon ? "can never be met" : "can't be won in finite time",
+        spec.horizon ? "It asks for a at the last step, and no run can end as this formula asks"
+                     : "Without a horizon it is never settled"));
+  }
   if (machine.start() == MissionMachine::lost) {
     refuse_formula("can never be met: it contradicts itself");
   }
