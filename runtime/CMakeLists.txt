@@ -1,4 +1,7 @@
-if(ESP_PLATFORM AND COMMAND idf_component_register)
+# ESP-IDF defines its commands for every folder, but lets only a component's own folder register.
+get_filename_component(component_dir "${COMPONENT_DIR}/." REALPATH)
+get_filename_component(runtime_dir "${CMAKE_CURRENT_LIST_DIR}" REALPATH)
+if(COMMAND idf_component_register AND (CMAKE_BUILD_EARLY_EXPANSION OR component_dir STREQUAL runtime_dir))
   idf_component_register(SRC_DIRS src/surefoot INCLUDE_DIRS src)
   return()
 endif()
@@ -14,7 +17,7 @@ file(GLOB sources CONFIGURE_DEPENDS src/surefoot/*.cpp)
 add_library(surefoot_runtime STATIC ${sources})
 add_library(surefoot::runtime ALIAS surefoot_runtime)
 set_target_properties(surefoot_runtime PROPERTIES EXPORT_NAME runtime CXX_STANDARD 11)
-target_include_directories(surefoot_runtime PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/src>)
+target_include_directories(surefoot_runtime PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/src>)
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   target_compile_options(surefoot_runtime PRIVATE -ffreestanding -fno-exceptions -fno-rtti
                          -ffunction-sections)

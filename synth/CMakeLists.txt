@@ -10,6 +10,8 @@ endif()
 
 add_library(surefoot_synth INTERFACE)
 add_library(surefoot::synth ALIAS surefoot_synth)
+# Of an inline function in our headers, the linker may keep the copy that a user's program compiled.
+target_compile_options(surefoot_synth INTERFACE ${strict_floats})
 
 # Makes the library surefoot_<layer> from the calling folder and its subfolders. The other arguments
 # name the layers that it may include.

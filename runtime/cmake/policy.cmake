@@ -25,7 +25,12 @@ function(surefoot_add_policy target file)
     string(MAKE_C_IDENTIFIER "${stem}_policy" arg_SYMBOL)
   endif()
 
-  if(NOT SUREFOOT_EXECUTABLE AND TARGET surefoot AND NOT CMAKE_CROSSCOMPILING)
+  # Under Zephyr, the target of that name is the runtime.
+  set(type "")
+  if(TARGET surefoot)
+    get_target_property(type surefoot TYPE)
+  endif()
+  if(NOT SUREFOOT_EXECUTABLE AND type STREQUAL "EXECUTABLE" AND NOT CMAKE_CROSSCOMPILING)
     set(tool surefoot)
   else()
     find_program(SUREFOOT_EXECUTABLE surefoot NO_CMAKE_FIND_ROOT_PATH)

@@ -1,4 +1,5 @@
 if(CONFIG_SUREFOOT)
+  include(${CMAKE_CURRENT_LIST_DIR}/../cmake/policy.cmake)
   file(GLOB sources ${CMAKE_CURRENT_LIST_DIR}/../src/surefoot/*.cpp)
   zephyr_include_directories(${CMAKE_CURRENT_LIST_DIR}/../src)
   zephyr_library_named(surefoot)

@@ -110,15 +110,17 @@ Status run_hil(Arguments& arguments) {
   const Seconds duration = std::chrono::steady_clock::now() - start;
   progress.erase();
 
-  const std::vector<Check> checks = hil_checks(result, options, board.max_misses.value_or(0));
+  const std::vector<Check> checks = hil_checks(loop, result, options, board.max_misses.value_or(0));
   std::vector<std::string> failures;
   for (const Check& check : checks) {
     if (check.result == Check::Result::failed) failures.push_back(check.detail);
   }
+  const char* passed = is_certified_for(loop.problem(), loop.blob())
+                           ? "Passed: the board plays this policy, within its bounds.\n"
+                           : "Passed: the board plays this policy. Its bounds are those of another "
+                             "problem, so nothing is certified for this one.\n";
   const std::string text =
-      hil_text(loop, result, options) +
-      (failures.empty() ? "Passed: the board plays this policy, within its bounds.\n"
-                        : "Failed.\n");
+      hil_text(loop, result, options) + (failures.empty() ? passed : "Failed.\n");
   if (trace) trace->commit();
   if (board.junit) {
     write_atomically(*board.junit, junit_xml("surefoot.hil." + loop.problem().name, checks, text,

@@ -29,8 +29,8 @@ std::string misses_text(const HilResult& result, Seconds deadline) {
 
 }  // namespace
 
-std::vector<Check> hil_checks(const HilResult& result, const HilOptions& options,
-                              std::uint64_t allowed_misses) {
+std::vector<Check> hil_checks(const ClosedLoop& loop, const HilResult& result,
+                              const HilOptions& options, std::uint64_t allowed_misses) {
   std::vector<Check> checks;
   const auto add = [&](const char* name, HilStage stage, bool holds, const std::string& fault) {
     if (result.stage < stage) {
@@ -44,7 +44,11 @@ std::vector<Check> hil_checks(const HilResult& result, const HilOptions& options
   add("handshake", HilStage::handshake, true, "");
   if (options.sweep) add("sweep", HilStage::sweep, true, "");
   add("replies", HilStage::closed_loop, true, "");
-  add("bounds", HilStage::finished, result.tally.consistent(), tally_verdict(result.tally));
+  add("bounds", HilStage::finished, result.tally.consistent(), tally_verdict(loop, result.tally));
+  if (checks.back().result == Check::Result::passed &&
+      !is_certified_for(loop.problem(), loop.blob())) {
+    checks.back().result = Check::Result::skipped;
+  }
   if (options.deadline) {
     add("deadline", HilStage::finished, result.deadline_misses <= allowed_misses,
         misses_text(result, *options.deadline));
@@ -79,7 +83,7 @@ std::string hil_text(const ClosedLoop& loop, const HilResult& result, const HilO
 Json hil_json(const ClosedLoop& loop, const HilResult& result, const HilOptions& options,
               const std::vector<std::string>& failures) {
   Json json = tally_json(loop, result.tally);
-  if (result.tally.runs() == 0) json["consistent"] = nullptr;
+  if (result.tally.runs() == 0) json["consistent"] = json["verdict"] = nullptr;
   json["passed"] = failures.empty();
   json["failures"] = failures;
   json["fault"] = result.error ? Json(to_string(result.error->fault())) : Json();

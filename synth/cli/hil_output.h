@@ -11,8 +11,8 @@
 namespace surefoot::cli {
 
 /// What was asked of the board, and whether it did so: the test passes if none has failed.
-std::vector<Check> hil_checks(const HilResult& result, const HilOptions& options,
-                              std::uint64_t allowed_misses);
+std::vector<Check> hil_checks(const ClosedLoop& loop, const HilResult& result,
+                              const HilOptions& options, std::uint64_t allowed_misses);
 
 /// What `hil` prints, but for its verdict.
 std::string hil_text(const ClosedLoop& loop, const HilResult& result, const HilOptions& options);

@@ -11,6 +11,7 @@
 #include "synth/cli/output.h"
 #include "synth/support/error.h"
 #include "synth/support/spelling.h"
+#include "synth/support/strict_floats.h"
 
 namespace surefoot::cli {
 namespace {
@@ -66,6 +67,7 @@ Status dispatch(std::vector<std::string> words) {
 }  // namespace surefoot::cli
 
 int main(int count, char** words) {
+  const surefoot::StrictFloats strict;
   namespace cli = surefoot::cli;
   try {
     return static_cast<int>(cli::dispatch({words + 1, words + count}));

@@ -19,11 +19,11 @@ Status run_simulate(Arguments& arguments) {
   const Tally tally = simulate(loop, progress.callback());
   progress.erase();
 
-  const std::string text = tally_text(loop, tally) + tally_verdict(tally) + '\n';
+  const std::string text = tally_text(loop, tally) + tally_verdict(loop, tally) + '\n';
   flags.report().write(loop, text);
   if (arguments.json()) {
     print_json(tally_json(loop, tally));
-    if (!tally.consistent()) print_error(tally_verdict(tally));
+    if (!tally.consistent()) print_error(tally_verdict(loop, tally));
   } else {
     print(text);
   }

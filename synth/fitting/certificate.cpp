@@ -9,6 +9,7 @@
 #include "synth/solver/solver.h"
 #include "synth/support/error.h"
 #include "synth/support/joined.h"
+#include "synth/support/strict_floats.h"
 
 namespace surefoot {
 namespace {
@@ -101,6 +102,7 @@ bool is_certified_for(const Problem& problem, const Blob& blob) {
 
 CertifiedBounds certified_bounds(const Problem& problem, const Blob& blob,
                                  const Progress& progress) {
+  const StrictFloats strict;
   CertifiedBounds bounds{blob.cell_bounds()};
   if ((blob.has_lower() && blob.has_upper()) || !is_certified_for(problem, blob)) return bounds;
   const Solution solution = evaluate_again(problem, blob, progress);

@@ -15,6 +15,7 @@
 #include "synth/solver/engines.h"
 #include "synth/support/limits.h"
 #include "synth/support/spelling.h"
+#include "synth/support/strict_floats.h"
 
 namespace surefoot {
 namespace {
@@ -219,6 +220,7 @@ Problem parse_problem(std::string_view text, const std::filesystem::path& path) 
 
 Problem parse_problem(std::string_view text, const std::filesystem::path& path,
                       const Overrides& overrides) {
+  const StrictFloats strict;
   const TomlEntry top = TomlEntry::parse(text, path);
   try {
     Problem problem = read_tables(top, path, overrides);

@@ -3,6 +3,8 @@
 #include <cmath>
 #include <vector>
 
+#include "synth/support/strict_floats.h"
+
 namespace surefoot {
 
 /// The closed set of reals from `lower` to `upper`.

@@ -6,6 +6,8 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "synth/support/strict_floats.h"
+
 namespace surefoot {
 
 /// The standard normal distribution function as piecewise Taylor polynomials around values from

@@ -8,7 +8,9 @@
 #include "synth/simulation/tally_text.h"
 #include "synth/support/error.h"
 #include "synth/support/limits.h"
+#include "synth/support/reading_progress.h"
 #include "synth/support/spelling.h"
+#include "synth/support/strict_floats.h"
 
 namespace surefoot::python {
 namespace {
@@ -49,6 +51,8 @@ std::pair<std::string, std::string> simulate_unlocked(const std::string& path,
                                                       py::object display) {
   DisplayLink link(std::move(display));
   const py::gil_scoped_release unlocked;
+  const StrictFloats strict;
+  const ReadingProgress reading(link.progress());
   LoopRequest request;
   for (const auto& [keyword, value] : keywords) request.take(keyword, value);
   check_outputs({path, blob.file()}, {report});
@@ -67,8 +71,9 @@ std::pair<std::string, std::string> simulate_unlocked(const std::string& path,
                                         "was given must be repeated here"});
   }
   const Tally tally = simulate(loop, link.progress());
-  return {json_text(tally_json(loop, tally)),
-          report ? loop_report(loop, tally_text(loop, tally) + tally_verdict(tally) + '\n') : ""};
+  return {
+      json_text(tally_json(loop, tally)),
+      report ? loop_report(loop, tally_text(loop, tally) + tally_verdict(loop, tally) + '\n') : ""};
 }
 
 }  // namespace

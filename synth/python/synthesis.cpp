@@ -7,6 +7,8 @@
 #include "synth/python/binding.h"
 #include "synth/report/loop_report.h"
 #include "synth/report/result_json.h"
+#include "synth/support/reading_progress.h"
+#include "synth/support/strict_floats.h"
 
 namespace surefoot::python {
 namespace {
@@ -16,6 +18,8 @@ Synthesis synthesize_unlocked(const std::string& path, const std::optional<std::
                               py::object display) {
   DisplayLink link(std::move(display));
   const py::gil_scoped_release unlocked;
+  const StrictFloats strict;
+  const ReadingProgress reading(link.progress());
   Changes changes;
   for (const auto& [keyword, value] : keywords) {
     const Flag& flag = find_flag(keyword);

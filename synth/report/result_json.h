@@ -81,6 +81,7 @@ inline nlohmann::ordered_json tally_json(const ClosedLoop& loop, const Tally& ta
           {"certified_upper", tally.certified().upper},
           {"consistent", tally.consistent()},
           {"same_problem", is_certified_for(loop.problem(), loop.blob())},
+          {"verdict", tally_verdict(loop, tally)},
           {"bounds_recomputed", loop.bounds().recomputed},
           {"endings", endings},
           {"steps_to_arrive", arrivals_json(arrivals, 1)},

@@ -13,6 +13,7 @@
 #include "synth/support/error.h"
 #include "synth/support/joined.h"
 #include "synth/support/parallel.h"
+#include "synth/support/strict_floats.h"
 
 namespace surefoot {
 namespace {
@@ -127,6 +128,7 @@ void sense(const Blob& /*blob*/, std::span<const double> state, std::span<float>
 ClosedLoop::ClosedLoop(Problem problem, const Blob& blob, SimulationOptions options,
                        const Progress& progress)
     : problem_(adopt(std::move(problem), blob)), blob_(blob), options_(std::move(options)) {
+  const StrictFloats strict;
   require_sampleable(problem_);
   if (options_.threads) problem_.settings.threads = options_.threads;
   if (problem_.spec.goal == Goal::mission) {
@@ -194,6 +196,7 @@ Interval ClosedLoop::bounds_from(std::vector<double> start) const {
 
 void ClosedLoop::play(std::uint64_t index, const Controller& controller, Tally& tally,
                       RunRecord* record) const {
+  const StrictFloats strict;
   Randomness randomness(options_.seed, index);
   Plant plant(problem_);
   Scorer scorer(*this);

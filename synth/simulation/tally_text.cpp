@@ -43,6 +43,16 @@ std::string tally_verdict(const Tally& tally) {
                      tally.interval().upper < tally.certified().lower ? "rarely" : "often");
 }
 
+std::string tally_verdict(const ClosedLoop& loop, const Tally& tally) {
+  if (is_certified_for(loop.problem(), loop.blob())) return tally_verdict(tally);
+  return fmt::format(
+      "Nothing is certified for this problem: the bounds are those of another problem. The runs "
+      "succeed {} those bounds.",
+      tally.consistent()                                 ? "at a rate that fits"
+      : tally.interval().upper < tally.certified().lower ? "too rarely for"
+                                                         : "too often for");
+}
+
 std::string tally_text(const ClosedLoop& loop, const Tally& tally) {
   const SimulationOptions& options = loop.options();
   const std::string starts = options.from ? fmt::format("({})", joined(*options.from, ", "))
@@ -52,14 +62,17 @@ std::string tally_text(const ClosedLoop& loop, const Tally& tally) {
     if (tally.count(ending) == 0) continue;
     endings.push_back(fmt::format("{} {}", tally.count(ending), spaced(to_string(ending))));
   }
+  const bool is_certified = is_certified_for(loop.problem(), loop.blob());
   std::string text = fmt::format(
       "{}: {} from {}, seed {}\n"
       "  Endings       {}\n"
       "  Success rate  {:.4f}, and {} at {:g}% confidence\n"
-      "  Certified     {}{}{}\n",
+      "  {:<14}{}{}{}{}\n",
       loop.problem().name, counted(tally.runs(), "run"), starts, options.seed,
       joined(endings, ", "), tally.success_rate(), chance_range_text(tally.interval()),
-      100 * simulation_confidence, chance_range_text(tally.certified()),
+      100 * simulation_confidence, is_certified ? "Certified" : "Not certified",
+      chance_range_text(tally.certified()),
+      is_certified ? "" : " are the bounds of another problem",
       options.from ? "" : ", the mean over these starts",
       loop.bounds().recomputed ? " (computed again, as the policy file leaves bounds out)" : "");
   if (const std::optional<Arrivals> arrivals = tally.arrivals()) {

@@ -1,5 +1,7 @@
 #include "synth/support/parallel.h"
 
+#include "synth/support/strict_floats.h"
+
 #include <omp.h>
 
 #include <algorithm>
@@ -17,6 +19,7 @@ std::size_t thread_count(std::optional<std::size_t> wanted, std::size_t pairs) {
 }
 
 void with_threads(std::size_t threads, const std::function<void()>& work) {
+  const StrictFloats strict;
   if (threads <= 1 || omp_get_level() > 0) return work();
   const auto team = static_cast<int>(threads);
   std::exception_ptr error;
@@ -53,7 +56,10 @@ void parallel_for(std::size_t threads, std::size_t count, std::size_t grain,
   with_threads(threads, [&] {
     for (std::size_t thread = 1; thread < threads; ++thread) {
 #pragma omp task default(shared) firstprivate(thread)
-      take_chunks(thread);
+      {
+        const StrictFloats strict;
+        take_chunks(thread);
+      }
     }
     take_chunks(0);
 #pragma omp taskwait

@@ -66,6 +66,24 @@ TEST_CASE_FIXTURE(WalkFolder, "simulate exits 1 if the system is not the certifi
   CHECK(ran.printed("too rarely"));
 }
 
+TEST_CASE_FIXTURE(WalkFolder, "every result says so if the bounds are those of another problem") {
+  write("walk.toml", walk("x + 1.000001*u"));
+  const std::string note = "those of another problem";
+  const Ran text = on_walk("simulate", {"--report", "r.html"});
+  CHECK((text.status == 0 && text.printed(note) && text.printed("Not certified")));
+  CHECK_FALSE((text.printed("Certified") || text.printed("consistent")));
+  CHECK(read("r.html").find(note) != std::string::npos);
+  const Ran json = on_walk("simulate", {"--json"});
+  CHECK((json.printed(note) && json.json()["consistent"] == true &&
+         json.json()["same_problem"] == false));
+  const Blob blob(read("walk.policy"), "");
+  const TerminalBoard board(blob);
+  const Ran hil =
+      on_walk("hil", {"--port", board.device(), "--timeout", "120", "--junit", "r.xml"});
+  CHECK((hil.status == 0 && hil.printed(note) && !hil.printed("within its bounds")));
+  CHECK(read("r.xml").find(R"(skipped="1")") != std::string::npos);
+}
+
 TEST_CASE_FIXTURE(WalkFolder, "simulate and hil refuse bad arguments by name") {
   const std::vector<std::vector<std::string>> cases = {{"--runs", "-1"},
                                                        {"--runs", "0"},

@@ -127,6 +127,34 @@ TEST_CASE_FIXTURE(Elsewhere, "the runtime installs by itself, and serves a C pro
   CHECK(must_run({path("built/decide")}).out == "not_loaded\nok\nact\n0 -2 18100\n");
 }
 
+TEST_CASE_FIXTURE(Elsewhere,
+                  "mocks of ESP-IDF and Zephyr get the runtime and surefoot_add_policy") {
+  copy_in("runtime", "runtime");
+  copy_with_policy("frameworks");
+  const std::string tools = std::filesystem::path(SUREFOOT_TOOL).parent_path();
+  for (const std::string way : {"idf_component", "idf_folder", "zephyr"}) {
+    build("frameworks", way,
+          {"-DWAY=" + way, "-DRUNTIME=" + path("runtime"), "-DCMAKE_PROGRAM_PATH=" + tools});
+    must_run({path(way + "/app")});
+  }
+}
+
+TEST_CASE_FIXTURE(Elsewhere, "the build undoes fast math, and the arithmetic refuses it") {
+  copy_in("tests/install/fast_math", "parent");
+  build("parent", "built",
+        {"-DSUREFOOT_SOURCE=" SUREFOOT_SOURCE_DIR, "-DCMAKE_CXX_FLAGS=-ffast-math",
+         "-DCMAKE_CXX_COMPILER=" SUREFOOT_CXX});
+  must_run({path("built/probe")});
+  for (const char* flag :
+       {"-Ofast", "-ffast-math", "-ffinite-math-only", "-funsafe-math-optimizations"}) {
+    for (const char* header : {"synth/math/normal_cdf.h", "synth/math/interval_arithmetic.h"}) {
+      CHECK(
+          run_program({SUREFOOT_CXX, "-std=c++20", "-I.", "-M", flag, header}, SUREFOOT_SOURCE_DIR)
+              .complained("add -fno-fast-math"));
+    }
+  }
+}
+
 TEST_CASE_FIXTURE(Elsewhere, "the manifests name the tool's version") {
   copy_in("runtime", "runtime");
   CHECK(run({"--version"}).printed("surefoot " SUREFOOT_VERSION " "));

@@ -105,7 +105,9 @@ def test_a_missed_requirement_gives_the_figures_and_no_policy(keywords: dict[str
         surefoot.synthesize(walker(), output="out.policy", **keywords)
     assert not isinstance(raised.value, surefoot.InputError)
     assert raised.value.result.summary["initial_lower"] < 0.95
-    assert str(pickle.loads(pickle.dumps(raised.value))) == str(raised.value)
+    copy = pickle.loads(pickle.dumps(raised.value))
+    assert str(copy) == str(raised.value)
+    assert copy.result.summary == raised.value.result.summary
     assert os.listdir() == []
 
 
@@ -203,23 +205,43 @@ def test_the_example_lands() -> None:
     assert "reached after" in ran.stdout, ran.stderr
 
 
-def test_the_wheel_works_in_a_fresh_environment(monkeypatch: pytest.MonkeyPatch) -> None:
-    def must_run(*words: object) -> str:
-        ran = run(*words)
-        assert ran.returncode == 0, ran.stdout + ran.stderr
-        return ran.stdout
+def test_a_result_survives_pickling_twice() -> None:
+    result = surefoot.synthesize(walker())
+    copy = pickle.loads(pickle.dumps(pickle.loads(pickle.dumps(result))))
+    assert (copy.summary, copy.policy, repr(copy)) == (result.summary, result.policy, repr(result))
+    assert np.array_equal(copy.bounds, result.bounds)
+    assert copy.report() == result.report()
 
-    monkeypatch.delenv("PYTHONPATH")
-    must_run(sys.executable, "-m", "pip", "wheel", "--no-build-isolation", "--no-deps",
-             "--no-index", ROOT / "synth" / "python")
-    # NumPy comes from the system, so that no network is needed.
-    must_run(sys.executable, "-m", "venv", "--system-site-packages", "--without-pip", "fresh")
-    must_run("fresh/bin/python", "-m", "pip", "install", "--no-index",
-             *pathlib.Path().glob("*.whl"))
-    place, mean = must_run("fresh/bin/python", "-c", f"""import surefoot
-print(surefoot.__path__[0])
-print(surefoot.synthesize({str(PARKING)!r}).summary["mean_lower"])""").splitlines()
-    assert pathlib.Path(place).is_relative_to(pathlib.Path.cwd())
-    assert {"py.typed", "_native.pyi"} <= set(os.listdir(place))
-    # The figure of Mathiesen, Haesaert and Laurenti (HSCC 2025).
-    assert float(mean) == pytest.approx(0.269, abs=1e-3)
+
+def test_ctrl_c_ends_the_fit_of_a_gaussian_process() -> None:
+    phases = []
+
+    def interrupt(phase: str, _: float) -> None:
+        phases.append(phase)
+        if len(phases) == 2:
+            raise KeyboardInterrupt
+
+    states = np.random.default_rng(1).uniform(-1, 1, 6000)
+    inputs = np.resize([-0.5, 0, 0.5], states.size)
+    np.savetxt("steps.csv", np.c_[states, inputs, np.sin(states) + inputs], delimiter=",",
+               header="x,u,next_x", comments="")
+    with pytest.raises(KeyboardInterrupt):
+        surefoot.synthesize(walker(dynamics={"gp": {"data": "steps.csv"}}), progress=interrupt)
+    assert phases == ["fitting", "fitting"]
+
+
+def test_a_library_that_flushes_subnormals_changes_no_bound() -> None:
+    pathlib.Path("fast.c").write_text("int unused;")
+    assert run("cc", "-shared", "-ffast-math", "fast.c", "-o", "fast.so").returncode == 0
+    ran = run(sys.executable, "-c", f"""import ctypes, surefoot
+def solve():
+    return surefoot.synthesize({str(PARKING)!r}, cells=20, threads=2)
+def halved(x=2.3e-308):
+    return x / 2 > 0
+ctypes.CDLL("./fast.so")
+before = halved()
+result = solve()
+assert halved() == before
+result.policy.save("flushed.policy")""")
+    assert ran.returncode == 0, ran.stderr
+    assert surefoot.Policy.load("flushed.policy") == surefoot.synthesize(PARKING, cells=20).policy

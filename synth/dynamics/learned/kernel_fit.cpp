@@ -17,8 +17,10 @@ struct RestrictedLikelihood {
   Likelihood& likelihood;
   std::vector<Eigen::Index> unknown;
   Eigen::VectorXd logarithms;
+  const std::function<bool()>& is_stopped;
 
   double operator()(const Eigen::VectorXd& part, Eigen::VectorXd& gradient) {
+    if (is_stopped && is_stopped()) throw std::runtime_error("stopped");
     logarithms(unknown) = part;
     Eigen::VectorXd whole;
     const double value = likelihood(logarithms, whole);
@@ -29,14 +31,15 @@ struct RestrictedLikelihood {
 
 }  // namespace
 
-Kernel fit_kernel(const Observations& observations, const PartialKernel& known) {
+Kernel fit_kernel(const Observations& observations, const PartialKernel& known,
+                  const std::function<bool()>& is_stopped) {
   if (known.is_complete()) {
     return {known.length_scales, known.signal.value_or(1), known.noise.value_or(0)};
   }
   Likelihood likelihood(observations);
   const Eigen::VectorXd natural = likelihood.natural_scales();
   const Eigen::Index dimension = natural.size() - 2;
-  RestrictedLikelihood objective{likelihood, {}, natural};
+  RestrictedLikelihood objective{likelihood, {}, natural, is_stopped};
   const auto settle = [&](Eigen::Index index, std::optional<double> value) {
     if (value) objective.logarithms[index] = std::log(std::max(*value, 1e-150));
     if (!value) objective.unknown.push_back(index);

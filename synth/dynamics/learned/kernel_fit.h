@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -18,6 +19,8 @@ struct PartialKernel {
 
 /// Chooses the unknown parts to maximize the marginal likelihood of the observations, or of 400
 /// evenly spaced ones if there are more. Uses no randomness, and finds a local maximum.
-Kernel fit_kernel(const Observations& observations, const PartialKernel& known);
+/// It settles for the best so far as soon as `is_stopped` says so.
+Kernel fit_kernel(const Observations& observations, const PartialKernel& known,
+                  const std::function<bool()>& is_stopped = {});
 
 }  // namespace surefoot

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
 #include <exception>
 #include <memory>
@@ -14,6 +15,8 @@
 #include "synth/dynamics/learned/gaussian_process.h"
 #include "synth/support/error.h"
 #include "synth/support/limits.h"
+#include "synth/support/parallel.h"
+#include "synth/support/reading_progress.h"
 
 namespace surefoot {
 namespace {
@@ -262,23 +265,31 @@ Component learn_processes(const std::vector<Transitions>& transitions, const Inp
   model->digest = digest_of(transitions, options);
 
   model->processes.resize(model->actions * model->states);
-  std::vector<std::exception_ptr> faults(model->processes.size());
-#pragma omp parallel for schedule(dynamic)
-  for (std::size_t index = 0; index < faults.size(); ++index) {
-    const std::size_t action = index / model->states;
-    const std::size_t axis = index % model->states;
-    try {
-      const Observations observations =
-          observe(*model, transitions[action], inputs.values(action), axis);
-      model->processes[index] = std::make_unique<GaussianProcess>(
-          observations, fit_kernel(observations, options.kernels[axis]));
-    } catch (...) {
-      faults[index] = std::current_exception();
-    }
-  }
-  for (const std::exception_ptr& fault : faults) {
-    if (fault) std::rethrow_exception(fault);
-  }
+  const std::size_t count = model->processes.size();
+  std::exception_ptr interruption;
+  std::atomic<bool> stopped = false;
+  parallel_for(thread_count(std::nullopt), count, 1, [&](Chunk chunk) {
+    const auto is_stopped = [&] {
+      if (chunk.thread != 0 || stopped) return stopped.load();
+      try {
+        ReadingProgress::tell("fitting",
+                              static_cast<double>(chunk.begin) / static_cast<double>(count));
+      } catch (...) {
+        interruption = std::current_exception();
+        stopped = true;
+      }
+      return stopped.load();
+    };
+    if (is_stopped()) return;
+    const std::size_t action = chunk.begin / model->states;
+    const std::size_t axis = chunk.begin % model->states;
+    const Observations observations =
+        observe(*model, transitions[action], inputs.values(action), axis);
+    const Kernel kernel = fit_kernel(observations, options.kernels[axis], is_stopped);
+    if (is_stopped()) return;
+    model->processes[chunk.begin] = std::make_unique<GaussianProcess>(observations, kernel);
+  });
+  if (interruption) std::rethrow_exception(interruption);
 
   Component component;
   component.mean.function = std::make_shared<ProcessDynamics>(model, ProcessDynamics::Part::mean);
