@@ -15,6 +15,7 @@ namespace {
 constexpr double usual_tolerance = 1e-6;
 constexpr double loosest_tolerance = 2e-3;
 constexpr std::size_t most_attempts = 1'000'000;
+constexpr std::size_t steps_between_stiffness_tests = 512;
 
 }  // namespace
 
@@ -32,7 +33,8 @@ void Integrator::start(const Flow& flow, std::span<const double> state, std::siz
   arc_ = {0, 0};
   length_ = std::max(length_, period_ / 64);
   tolerance_ = usual_tolerance;
-  attempts_ = rejections_ = 0;
+  attempts_ = rejections_ = steps_ = 0;
+  is_stiff_ = false;
 }
 
 void Integrator::disturb(std::span<const double> disturbance) {
@@ -70,15 +72,35 @@ void Integrator::count_attempt(bool accepted) {
   if (chatters) tolerance_ = std::min(2 * tolerance_, loosest_tolerance);
 }
 
+void Integrator::heed_stiffness(const ImplicitStepper::System& system) {
+  std::vector<double> nudges;
+  for (const double x : first_) {
+    nudges.push_back(1e-7 * problem_.grid.axis(nudges.size()).cell(0).width() + 1e-9 * std::abs(x));
+  }
+  implicit_.linearize(system, first_, first_slope_, nudges);
+  if (is_stiff_ || length_ * implicit_.fastest_rate() < 1) return;
+  is_stiff_ = true;
+  tolerance_ = usual_tolerance;
+  rejections_ = 0;
+}
+
 bool Integrator::step(double until) {
   const auto system = [this](const std::vector<double>& state, std::vector<double>& slope,
                              double /*time*/) { derivative(state, slope); };
   first_.swap(last_);
   first_slope_.swap(last_slope_);
+  const auto field = [this](const std::vector<double>& state, std::vector<double>& slope) {
+    derivative(state, slope);
+  };
+  if (is_stiff_ || ++steps_ % steps_between_stiffness_tests == 0) heed_stiffness(field);
   for (const double now = arc_.upper; length_ > 1e-14 * period_;) {
     const bool arrives = 1.05 * length_ >= until - now;
     const double length = arrives ? until - now : length_;
-    stepper_.do_step(system, first_, first_slope_, now, last_, last_slope_, length, error_);
+    if (is_stiff_) {
+      implicit_.step(field, length, last_, last_slope_, error_);
+    } else {
+      stepper_.do_step(system, first_, first_slope_, now, last_, last_slope_, length, error_);
+    }
     const double error = relative_error();
     const bool accepted = error <= 1;
     count_attempt(accepted);
@@ -107,6 +129,7 @@ void Integrator::state_at(double time, std::vector<double>& result) const {
     result = last_;
     return;
   }
+  if (is_stiff_) return implicit_.state_at((time - arc_.lower) / arc_.width(), result);
   stepper_.calc_state(time, result, first_, first_slope_, arc_.lower, last_, last_slope_,
                       arc_.upper);
 }

@@ -7,10 +7,12 @@
 
 #include "synth/model/flow.h"
 #include "synth/model/problem.h"
+#include "synth/simulation/plant_implicit.h"
 
 namespace surefoot {
 
-/// Follows a differential equation through one period, by Dormand and Prince's method of order 5.
+/// Follows a differential equation through one period, by Dormand and Prince's method of order 5,
+/// or by an implicit one once the equation proves stiff.
 /// The motion comes in arcs, one per step of the method, which can be read at any instant.
 class Integrator {
  public:
@@ -39,18 +41,23 @@ class Integrator {
   double relative_error() const;
   void count_attempt(bool accepted);
   void measure_travel();
+  /// Turns to the implicit method if the steps are short only to stay stable, and prepares it.
+  void heed_stiffness(const ImplicitStepper::System& system);
 
   const Problem& problem_;
   double period_;
   const Flow* flow_ = nullptr;
   Point point_;
   boost::numeric::odeint::runge_kutta_dopri5<std::vector<double>> stepper_;
+  ImplicitStepper implicit_;
+  bool is_stiff_ = false;
   Interval arc_;
   std::vector<double> first_, first_slope_, last_, last_slope_, error_, travel_;
   double length_;         ///< Of the next step.
   double tolerance_ = 0;  ///< Per step, in cells.
   std::size_t attempts_ = 0;
   std::size_t rejections_ = 0;
+  std::size_t steps_ = 0;
 };
 
 }  // namespace surefoot

@@ -218,5 +218,35 @@ TEST_CASE("random flows hold sampled paths under switching disturbances") {
   CHECK(enclosed >= systems - 3);
 }
 
+TEST_CASE("a stiff affine flow is its exponential, on the way too") {
+  for (const double rate : {1e6, 1e9}) {
+    // y follows x at once: y(t) = c x(0) exp(-t) + (y(0) - c x(0)) exp(-rate t).
+    const double c = rate / (rate - 1);
+    const FlowDynamics flow = flow_of({"-x", std::to_string(rate) + "*(x - y)"}, 1);
+    const Box box = {{1, 2}, {5, 6}};
+    check_holds(image_of(flow, box)[1], {c * std::exp(-1.0), 2 * c * std::exp(-1.0)}, 1e-3);
+    const Box path = path_of(flow, box);
+    const Interval* y = &path[flow.pieces() + 1];
+    check_holds(y[0], {c * std::exp(-0.125), 6}, 0.5);
+    check_holds(y[4], {c * std::exp(-0.625), 2 * c * std::exp(-0.5)}, 0.05);
+  }
+}
+
+TEST_CASE("a stiff flow's path is tight although its fast motion is along no axis") {
+  // The sum stays, and the difference dies out.
+  const FlowDynamics flow = flow_of({"1e7*(y - x)", "1e7*(x - y)"}, 1);
+  const Box path = path_of(flow, {{0, 1}, {4, 5}});
+  check_holds(path[3], {2, 3}, 0.01);
+  check_holds(path[0], {0, 3}, 1);
+}
+
+TEST_CASE("a disturbance moves a stiff flow by the integral of its response's magnitude") {
+  check_holds(image_of(flow_of({"1e7*(w - x)"}, 1), {{3, 4}}, 0, {-1, 2})[0], {-1, 2}, 1e-3);
+  // The response of x is 1e7 exp(-s) sin(s) at s = 1e7 t.
+  const double gain = 0.5 / std::tanh(pi / 2);
+  const FlowDynamics ringing = flow_of({"1e7*(y - x)", "1e7*(w - x - y)"}, 1);
+  check_holds(image_of(ringing, {{0, 0}, {0, 0}}, 0, {-1, 1})[0], {-gain, gain}, 0.5);
+}
+
 }  // namespace
 }  // namespace surefoot

@@ -6,70 +6,17 @@
 #include <optional>
 #include <utility>
 
+#include "synth/math/flow/exponential.h"
 #include "synth/math/interval_arithmetic.h"
 
 namespace surefoot {
 namespace {
 
 constexpr std::size_t fewest_substeps = 16 * flow_pieces;
-/// A system that needs more is too stiff. A large one gets fewer, to bound the time.
+/// A system that needs more is stiff. A large one gets fewer, to bound the time.
 constexpr std::size_t most_substeps = std::size_t{1} << 16U;
 constexpr std::size_t most_substep_products = std::size_t{1} << 24U;
-constexpr int exponential_terms = 20;
-
-/// Matrices are by rows. `b` has `rows` of them, and `a` is square.
-Box matrix_product(const Box& a, const Box& b, std::size_t rows) {
-  const std::size_t columns = b.size() / rows;
-  Box product(b.size());
-  for (std::size_t row = 0; row < rows; ++row) {
-    for (std::size_t inner = 0; inner < rows; ++inner) {
-      const Interval factor = a[row * rows + inner];
-      if (factor == Interval{}) continue;
-      for (std::size_t column = 0; column < columns; ++column) {
-        product[row * columns + column] += factor * b[inner * columns + column];
-      }
-    }
-  }
-  return product;
-}
-
-Box identity_matrix(std::size_t rows) {
-  Box matrix(rows * rows);
-  for (std::size_t row = 0; row < rows; ++row) matrix[row * rows + row] = exactly(1);
-  return matrix;
-}
-
-/// I + time * a * inner / divisor.
-Box horner_step(const Box& a, std::size_t rows, Interval time, const Box& inner, int divisor) {
-  Box result = matrix_product(a, inner, rows);
-  for (Interval& entry : result) entry = time * entry / divisor;
-  for (std::size_t row = 0; row < rows; ++row) result[row * rows + row] += exactly(1);
-  return result;
-}
-
-/// A matrix that holds exp(a t) for t from 0 to `time`: one that Picard's map takes into itself.
-/// Unlike a norm, this does not depend on the units of the states.
-std::optional<Box> rough_exponential(const Box& a, std::size_t rows, double time) {
-  Box guess = identity_matrix(rows);
-  for (std::size_t round = 0; round < rows + 8; ++round) {
-    Box image = horner_step(a, rows, {0, time}, guess, 1);
-    if (!std::ranges::all_of(image, is_moderate)) break;
-    if (std::ranges::equal(image, guess, [](Interval x, Interval y) { return hull(x, y) == y; })) {
-      return image;
-    }
-    for (Interval& entry : image) entry += Interval{-0.1, 0.1} * entry.width();
-    guess = std::move(image);
-  }
-  return std::nullopt;
-}
-
-/// The series of (exp(a t) - I) / (a t) on `time`. The remainder is a mean of values in `rough`.
-Box exponential_quotient(const Box& a, std::size_t rows, Interval time, Box rough) {
-  for (int term = exponential_terms; term > 1; --term) {
-    rough = horner_step(a, rows, time, rough, term);
-  }
-  return rough;
-}
+constexpr std::size_t stiff_substeps = 128 * flow_pieces;
 
 /// Gives a matrix's powers in turn, each as a product of a few of its repeated squares. Multiplying
 /// by the matrix again and again would let the intervals grow exponentially.
@@ -146,26 +93,41 @@ bool AffineFlow::tabulate(double period) {
   const std::size_t n = states_;
   if (!std::ranges::all_of(a_, is_moderate) || !std::ranges::all_of(e_, is_moderate)) return false;
   std::size_t substeps = fewest_substeps;
-  std::optional<Box> rough;
-  for (;; substeps *= 2) {
-    if (substeps > std::min(most_substeps, most_substep_products / (n * n * n))) return false;
-    rough = rough_exponential(a_, n, period / static_cast<double>(substeps));
-    if (rough) break;
+  const std::size_t most = std::min(most_substeps, most_substep_products / (n * n * n));
+  const auto length = [&] { return exactly(period) / static_cast<double>(substeps); };
+  std::optional<Exponential> step = exponential_by_series(a_, n, length());
+  while (!step && 2 * substeps <= most) {
+    substeps *= 2;
+    step = exponential_by_series(a_, n, length());
   }
-  const Interval step = exactly(period) / static_cast<double>(substeps);
-  const Interval within = {0, step.upper};
-  Box step_integral = exponential_quotient(a_, n, step, *rough);
-  MatrixPowers powers(horner_step(a_, n, step, step_integral, 1), n);
-  for (Interval& entry : step_integral) entry = step * entry;
-  const Box sweep = horner_step(a_, n, within, exponential_quotient(a_, n, within, *rough), 1);
+  is_stiff_ = !step;
+  if (is_stiff_) {
+    substeps = stiff_substeps;
+    step = exponential_by_squaring(a_, e_, n, length());
+  }
+  if (!step) return false;
+  const Interval within = {0, step->time.upper};
+  MatrixPowers powers(step->power, n);
 
   Box integral(a_.size());
   Box gain(e_.size());
   const std::size_t per_piece = substeps / flow_pieces;
   for (std::size_t substep = 0; substep < substeps; ++substep) {
     const std::size_t piece = substep / per_piece;
-    const Box during = matrix_product(powers.current(), sweep, n);
-    const Box added = matrix_product(powers.current(), step_integral, n);
+    Box during = matrix_product(powers.current(), step->power_during, n);
+    const Box added = matrix_product(powers.current(), step->integral, n);
+    // A fast motion dies out early in a substep, which its range over the substep does not show.
+    Box added_during;
+    Box carried;
+    if (is_stiff_) {
+      added_during = matrix_product(powers.current(), step->integral_during, n);
+      carried = matrix_product(magnitudes(powers.current()), step->gain, n);
+      const Box change =
+          matrix_product(matrix_product(powers.current(), a_, n), step->integral_during, n);
+      for (std::size_t index = 0; index < during.size(); ++index) {
+        during[index] = intersection(during[index], powers.current()[index] + change[index]);
+      }
+    }
     powers.advance();
     for (std::size_t index = 0; index < entries_.size(); ++index) {
       Entry& entry = entries_[index];
@@ -174,7 +136,9 @@ bool AffineFlow::tabulate(double period) {
       };
       if (!is_moderate(during[index]) || !is_moderate(added[index])) return false;
       widen(entry.power_during, during[index]);
-      widen(entry.integral_during, integral[index] + within * during[index]);
+      Interval partial = within * during[index];
+      if (is_stiff_) partial = intersection(partial, added_during[index]);
+      widen(entry.integral_during, integral[index] + partial);
       integral[index] += added[index];
       entry.power[piece] = clear_of_underflow(powers.current()[index]);
       entry.integral[piece] = integral[index];
@@ -182,8 +146,8 @@ bool AffineFlow::tabulate(double period) {
     const Box response = matrix_product(during, e_, n);
     const Box net_response = matrix_product(added, e_, n);
     for (std::size_t index = 0; index < gain.size(); ++index) {
-      const bool keeps_sign = response[index].lower >= 0 || response[index].upper <= 0;
-      gain[index] += keeps_sign ? abs(net_response[index]) : step * abs(response[index]);
+      const Interval more = integral_of_magnitude(response[index], net_response[index], step->time);
+      gain[index] += is_stiff_ ? min(more, carried[index]) : more;
       gains_[index][piece] = gain[index];
     }
   }
@@ -257,6 +221,14 @@ Passage AffineFlow::passage(const Drive& drive, std::span<const Interval> box,
     result.end[piece] = end.total();
     result.during[piece] = during.total();
     result.velocity[piece] = velocity.total();
+    if (!is_stiff_) continue;
+    // Here it is the velocities that are large and cancel.
+    ProductSum direct(driven.during[piece]);
+    for (std::size_t other = 0; other < states_; ++other) {
+      direct.add(row[other].power_during[piece], clear_of_underflow(box[other]));
+      direct.add(row[other].integral_during[piece], clear_of_underflow(drive.forcing[other]));
+    }
+    result.during[piece] = intersection(result.during[piece], direct.total());
   }
   result.end.back() = end(drive, box, state);
   return result;

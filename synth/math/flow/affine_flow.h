@@ -26,7 +26,7 @@ class AffineFlow {
   /// `a` and `e` are by rows, and have one for each of the `states`.
   AffineFlow(std::size_t states, Box a, Box e, double period);
 
-  /// False if the system is too stiff or grows too fast. Then nothing else may be called.
+  /// False if the system grows too fast for doubles. Then nothing else may be called.
   bool is_bounded() const { return is_bounded_; }
 
   /// `forcing` holds b + E * the middle of `disturbance`.
@@ -61,8 +61,9 @@ class AffineFlow {
   Box a_;
   Box e_;
   std::vector<Entry> entries_;
-  /// Per state and disturbance, holds the integral of |exp(A t) E| up to the end of each piece.
+  /// Per state and disturbance, reaches the integral of |exp(A t) E| up to each piece's end.
   std::vector<Pieces> gains_;
+  bool is_stiff_ = false;
   bool is_bounded_;
 };
 
