@@ -8,6 +8,7 @@
 #include "synth/math/interval_arithmetic.h"
 #include "synth/model/noisy_axes.h"
 #include "synth/model/regions/area.h"
+#include "synth/model/regions/area_index.h"
 #include "synth/model/regions/box_cover.h"
 
 namespace surefoot {
@@ -20,9 +21,10 @@ class FaceSearch {
   FaceSearch(const Problem& problem, const Grid& grid, const Readout& readout)
       : grid_(grid),
         readout_(readout),
-        areas_{Area{snapped_boxes(problem.spec.reach, grid), problem.spec.reach_shapes},
-               Area{snapped_boxes(problem.spec.avoid, grid), problem.spec.avoid_shapes}},
-        axes_{area_axes(areas_[0], grid), area_axes(areas_[1], grid)},
+        areas_{
+            AreaIndex({snapped_boxes(problem.spec.reach, grid), problem.spec.reach_shapes}, grid),
+            AreaIndex({snapped_boxes(problem.spec.avoid, grid), problem.spec.avoid_shapes}, grid)},
+        axes_{area_axes(areas_[0].area(), grid), area_axes(areas_[1].area(), grid)},
         noisy_(noisy_axes(problem)) {
     for (const Axis& axis : grid.axes())
       pieces_.emplace_back(0, 2 * axis.cells() - (axis.is_periodic() ? 1 : 0));
@@ -60,7 +62,7 @@ class FaceSearch {
     std::size_t longest = 0;
     std::size_t length = 0;
     for (std::size_t which = 0; which < 2; ++which) {
-      if (classify(areas_[which], grid_, around) != Overlap::both) continue;
+      if (areas_[which].classify(around) != Overlap::both) continue;
       decided = false;
       for (const std::size_t axis : axes_[which]) {
         if (pieces_[axis].second - pieces_[axis].first <= length) continue;
@@ -79,8 +81,8 @@ class FaceSearch {
   }
 
   Worth worth(const Box& box) const {
-    const Overlap reach = classify(areas_[0], grid_, box);
-    const Overlap avoid = classify(areas_[1], grid_, box);
+    const Overlap reach = areas_[0].classify(box);
+    const Overlap avoid = areas_[1].classify(box);
     return {avoid != Overlap::outside ? 0 : 1 + static_cast<int>(reach == Overlap::inside),
             avoid == Overlap::inside ? 0 : 1 + static_cast<int>(reach != Overlap::outside)};
   }
@@ -134,7 +136,7 @@ class FaceSearch {
 
   const Grid& grid_;
   const Readout& readout_;
-  std::array<Area, 2> areas_;  ///< Reach, then avoid.
+  std::array<AreaIndex, 2> areas_;  ///< Reach, then avoid.
   std::array<std::vector<std::size_t>, 2> axes_;
   std::vector<bool> noisy_;
   std::vector<std::pair<std::size_t, std::size_t>> pieces_;  ///< First and last, by axis.

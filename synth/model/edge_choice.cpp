@@ -10,6 +10,7 @@
 #include "synth/model/objective.h"
 #include "synth/model/regions/area.h"
 #include "synth/model/regions/area_cells.h"
+#include "synth/model/regions/area_index.h"
 #include "synth/model/regions/box_cover.h"
 #include "synth/support/spelling.h"
 
@@ -111,6 +112,7 @@ class EdgeChoice {
   void shift_open_faces(const Area& area) {
     if (area.empty()) return;
     const AreaCells cells(area, problem_.grid, noisy_axes(problem_));
+    const AreaIndex index(area, problem_.grid);
     cells.visit_border(Overlap::inside, [&](const std::vector<std::size_t>& place,
                                             std::span<const AreaCells::Side> sides) {
       for (const AreaCells::Side side : sides) {
@@ -123,7 +125,7 @@ class EdgeChoice {
               point.size() == side.axis ? float_at_or_above(cell.lower) : cell.middle();
           point.push_back({at, at});
         }
-        if (classify(area, problem_.grid, point) == Overlap::inside) continue;
+        if (index.classify(point) == Overlap::inside) continue;
         lines[place[side.axis]] = 1;
         if (problem_.grid.axis(side.axis).is_periodic()) lines.back() = lines.front();
       }
@@ -136,11 +138,23 @@ class EdgeChoice {
   EdgeShifts shifts_;
 };
 
+/// No bound rests on the choice or the warnings, and both come before the memory is checked.
+Problem without_vast_refinement(Problem problem) {
+  constexpr std::size_t most_cells = std::size_t{1} << 26U;
+  if (problem.grid.refined(refine_factors(problem)).cells() > most_cells) {
+    problem.settings.refine = Settings().refine;
+  }
+  return problem;
+}
+
 }  // namespace
 
-EdgeShifts choose_edge_shifts(const Problem& problem) { return EdgeChoice(problem).shifts(); }
+EdgeShifts choose_edge_shifts(const Problem& problem) {
+  return EdgeChoice(without_vast_refinement(problem)).shifts();
+}
 
-std::vector<std::string> rounding_warnings(const Problem& problem) {
+std::vector<std::string> rounding_warnings(const Problem& given) {
+  const Problem problem = without_vast_refinement(given);
   std::vector<std::string> messages;
   const std::vector<double> spreads = least_spreads(problem);
   const Readout readout(problem, choose_edge_shifts(problem));

@@ -5,6 +5,7 @@
 #include "synth/model/noisy_axes.h"
 #include "synth/model/regions/area.h"
 #include "synth/model/regions/area_cells.h"
+#include "synth/model/regions/area_index.h"
 
 namespace surefoot {
 namespace {
@@ -50,6 +51,7 @@ class MisreadingSearch {
 
   void examine(const Area& area, const AreaCells& cells, Overlap claim, Harm harm,
                const AreaCells* skipped) {
+    const AreaIndex index(area, analysed_);
     cells.visit_border(
         claim, [&](const std::vector<std::size_t>& place, std::span<const AreaCells::Side> sides) {
           Box box = cells.grid().range();
@@ -59,7 +61,7 @@ class MisreadingSearch {
           }
           for (const Interval side : box) middle.push_back(side.middle());
           if (skipped != nullptr && skipped->at(middle) == claim) return;
-          if (classify(area, analysed_, box) == claim) return;
+          if (index.classify(box) == claim) return;
           for (const AreaCells::Side side : sides) {
             const std::size_t factor =
                 cells.grid().axis(side.axis).cells() / problem_.grid.axis(side.axis).cells();

@@ -131,6 +131,20 @@ bool Referee::is_near(const Box& box, const Integrator& motion) const {
   return true;
 }
 
+void Referee::surround(const Integrator& motion) {
+  middle_.resize(probe_.size());
+  motion.state_at(motion.arc().middle(), middle_);
+  wrap_state(problem_.grid, middle_);
+  reach_ = motion.travel();
+  for (std::size_t index = 0; index < reach_.size(); ++index) {
+    const Axis& axis = problem_.grid.axis(index);
+    reach_[index] += hair * axis.cell(0).width();
+    const double room =
+        std::min(middle_[index] - axis.range().lower, axis.range().upper - middle_[index]);
+    if (axis.is_periodic() && reach_[index] >= room) reach_[index] = axis.range().width();
+  }
+}
+
 void Referee::sample(const Integrator& motion) {
   double cells = 0;
   for (std::size_t axis = 0; axis < probe_.size(); ++axis) {
@@ -194,7 +208,9 @@ std::optional<Mishap> Referee::failure_along(const Integrator& motion) {
     look(
         Ending::hit_avoid, [&](State state) { return box_clearance(box, grid, state); }, always);
   }
+  if (!problem_.spec.avoid_shapes.empty()) surround(motion);
   for (const auto& shape : problem_.spec.avoid_shapes) {
+    if (shape->is_far(middle_, reach_)) continue;
     look(
         Ending::hit_avoid, [&](State state) { return shape->clearance(wrapped(state)); },
         [&](State state) { return shape->contains(wrapped(state)); });

@@ -37,6 +37,7 @@ class Referee {
  private:
   std::span<const double> wrapped(std::span<const double> state);
   bool is_near(const Box& box, const Integrator& motion) const;
+  void surround(const Integrator& motion);
   void sample(const Integrator& motion);
   template <class Clearance, class Holds>
   std::optional<double> first_contact(const Integrator& motion, Clearance clearance, Holds holds);
@@ -44,7 +45,9 @@ class Referee {
   const Problem& problem_;
   std::vector<double> wrapped_;
   std::vector<double> probe_;
-  std::vector<double> times_;                 ///< Of the arc's samples; empty until one is needed.
+  std::vector<double> middle_;  ///< Of the arc, wrapped.
+  std::vector<double> reach_;   ///< By axis: how far from that the wrapped arc may come.
+  std::vector<double> times_;   ///< Of the arc's samples; empty until one is needed.
   std::vector<std::vector<double>> samples_;  ///< At least one for each of those.
   std::vector<double> clearances_;
 };

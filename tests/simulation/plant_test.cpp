@@ -109,4 +109,19 @@ TEST_CASE("a sensor errs within its bounds, at random and at both extremes") {
   CHECK(readings.size() > 20);
 }
 
+TEST_CASE("a stiff flow ends where its closed form does, and is judged on the way") {
+  // y follows x = 3 exp(-t) within a nanosecond.
+  const std::string derivative = "'-x', '1e9*(x - y)'";
+  const Problem problem = plane_flow(derivative, 1);
+  std::vector<double> state = {3, -2};
+  Randomness randomness(1, 0);
+  Plant(problem).advance(state, 0, randomness);
+  CHECK(std::abs(state[0] - 3 * std::exp(-1.0)) < 1e-3);
+  CHECK(std::abs(state[1] - 3 * std::exp(-1.0)) < 1e-3);
+  CHECK(ending_from(plane_flow(derivative, 1, "avoid = ['hypot(x - 2, y - 2) < 0.01']"), {3, -2}) ==
+        Ending::hit_avoid);
+  CHECK_FALSE(
+      ending_from(plane_flow(derivative, 1, "avoid = ['hypot(x - 2, y - 2.1) < 0.01']"), {3, -2}));
+}
+
 }  // namespace surefoot::testing

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <ranges>
 
 #include "synth/model/regions/box_cover.h"
 
@@ -75,30 +76,41 @@ Overlap overlap_when_wrapped(const Grid& grid, std::span<const Interval> box, st
   return plain(box);
 }
 
-/// The largest overlap with a single box or shape. Counts those that may cut through `box`.
-Overlap overlap_with_one_part(const Area& area, const Grid& grid, std::span<const Interval> box,
-                              Region* cutting_boxes, std::size_t& cutting) {
-  for (const Box& region : area.boxes) {
-    const Overlap overlap = overlap_with_box(region, grid, box);
-    if (overlap == Overlap::inside) return overlap;
-    if (overlap == Overlap::outside) continue;
-    ++cutting;
-    if (cutting_boxes != nullptr) cutting_boxes->push_back(region);
-  }
-  for (const auto& shape : area.shapes) {
-    const Overlap overlap = overlap_when_wrapped(
-        grid, box, 0, [&](std::span<const Interval> part) { return shape->classify(part); });
+/// The largest overlap with a single part. Counts those that may cut through `box`.
+template <typename Parts>
+Overlap overlap_with_one_part(const Area& area, const Parts& parts, const Grid& grid,
+                              std::span<const Interval> box, std::size_t& cutting) {
+  for (const std::size_t part : parts) {
+    const auto of_shape = [&](std::span<const Interval> wrapped) {
+      return area.shapes[part - area.boxes.size()]->classify(wrapped);
+    };
+    const Overlap overlap = part < area.boxes.size() ? overlap_with_box(area.boxes[part], grid, box)
+                                                     : overlap_when_wrapped(grid, box, 0, of_shape);
     if (overlap == Overlap::inside) return overlap;
     if (overlap == Overlap::both) ++cutting;
   }
   return cutting > 0 ? Overlap::both : Overlap::outside;
 }
 
-/// For a box that several parts of the area cut through, which may cover it together.
-Overlap overlap_with_union(const Area& area, const Grid& grid, std::span<const Interval> box) {
-  Area near = {{}, area.shapes};
+auto all_parts(const Area& area) {
+  return std::views::iota(std::size_t{0}, area.boxes.size() + area.shapes.size());
+}
+
+/// Several parts that cut through a box may cover it together.
+template <typename Parts>
+Overlap overlap_with_parts(const Area& area, const Parts& parts, const Grid& grid,
+                           std::span<const Interval> box) {
   std::size_t cutting = 0;
-  overlap_with_one_part(area, grid, box, &near.boxes, cutting);
+  const Overlap overlap = overlap_with_one_part(area, parts, grid, box, cutting);
+  if (overlap != Overlap::both || cutting == 1) return overlap;
+  Area near;
+  for (const std::size_t part : parts) {
+    if (part >= area.boxes.size()) {
+      near.shapes.push_back(area.shapes[part - area.boxes.size()]);
+    } else if (overlap_with_box(area.boxes[part], grid, box) != Overlap::outside) {
+      near.boxes.push_back(area.boxes[part]);
+    }
+  }
   if (near.boxes.size() > 1) {
     const Region wrapped = wrapped_boxes(near.boxes, grid);
     const BoxList list = list_boxes(wrapped);
@@ -112,7 +124,7 @@ Overlap overlap_with_union(const Area& area, const Grid& grid, std::span<const I
   Box piece(box.begin(), box.end());
   return overlap_by_halving(piece, area_axes(near, grid), halvings, [&](const Box& half) {
     std::size_t unused = 0;
-    return overlap_with_one_part(near, grid, half, nullptr, unused);
+    return overlap_with_one_part(near, all_parts(near), grid, half, unused);
   });
 }
 
@@ -146,9 +158,12 @@ std::vector<std::size_t> area_axes(const Area& area, const Grid& grid) {
 }
 
 Overlap classify(const Area& area, const Grid& grid, std::span<const Interval> box) {
-  std::size_t cutting = 0;
-  const Overlap overlap = overlap_with_one_part(area, grid, box, nullptr, cutting);
-  return overlap == Overlap::both && cutting > 1 ? overlap_with_union(area, grid, box) : overlap;
+  return overlap_with_parts(area, all_parts(area), grid, box);
+}
+
+Overlap classify_parts(const Area& area, std::span<const std::size_t> parts, const Grid& grid,
+                       std::span<const Interval> box) {
+  return overlap_with_parts(area, parts, grid, box);
 }
 
 Region snapped_boxes(Region region, const Grid& grid) {

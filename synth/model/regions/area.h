@@ -16,6 +16,10 @@ std::vector<std::size_t> area_axes(const Area& area, const Grid& grid);
 /// past the seam. Only the ranges of the grid's axes matter, not its cells.
 Overlap classify(const Area& area, const Grid& grid, std::span<const Interval> box);
 
+/// The same for some of the area's parts, which are numbered from its first box to its last shape.
+Overlap classify_parts(const Area& area, std::span<const std::size_t> parts, const Grid& grid,
+                       std::span<const Interval> box);
+
 /// With every end that misses a grid line only by rounding error put on it.
 Region snapped_boxes(Region region, const Grid& grid);
 

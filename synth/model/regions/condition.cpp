@@ -13,6 +13,7 @@
 #include "synth/model/regions/area.h"
 #include "synth/model/regions/box_cover.h"
 #include "synth/model/regions/spelled_boxes.h"
+#include "synth/model/regions/sway.h"
 #include "synth/support/joined.h"
 
 namespace surefoot {
@@ -55,6 +56,14 @@ class BoxesShape final : public Shape {
     return least;
   }
 
+  bool is_far(std::span<const double> state, std::span<const double> reach) const override {
+    return std::ranges::all_of(boxes_, [&](const Box& box) {
+      return std::ranges::any_of(axes_, [&](std::size_t axis) {
+        return std::max(box[axis].lower - state[axis], state[axis] - box[axis].upper) > reach[axis];
+      });
+    });
+  }
+
   std::vector<std::size_t> axes() const override { return axes_; }
 
   void add_to(Digest& digest) const override {
@@ -84,6 +93,17 @@ bool reads_a_state_twice(const Expression& expression) {
     if (step.operation == Operation::select) use(step.condition);
   }
   return twice;
+}
+
+Swaying swaying_step(Operation operation, Swaying a, Swaying b, Swaying chooser) {
+  if (operation == Operation::select) {
+    if (chooser.sway == 0) return chooser.value != 0 ? a : b;
+    return {a.value, a.sway == 0 && b.sway == 0 && a.value == b.value ? 0 : far_away};
+  }
+  const double value = operate(operation, a.value, b.value);
+  const double sway = sway_of(operation, a, b);
+  if (operation != Operation::less && operation != Operation::less_equal) return {value, sway};
+  return {value, std::abs(a.value - b.value) > sway ? 0 : far_away};
 }
 
 class ConditionShape final : public Shape {
@@ -141,6 +161,26 @@ class ConditionShape final : public Shape {
       }
     }
     return values.back() == 1 ? std::fmin(gaps.back(), 0) : std::fmax(gaps.back(), 0);
+  }
+
+  /// A step that is a condition has no sway if it is settled.
+  bool is_far(std::span<const double> state, std::span<const double> reach) const override {
+    thread_local std::vector<Swaying> steps;
+    steps.resize(condition_.steps.size());
+    for (std::size_t index = 0; index < steps.size(); ++index) {
+      const auto& [operation, left, right, number, chooser] = condition_.steps[index];
+      if (operation == Operation::constant) {
+        steps[index] = {number, 0};
+      } else if (operation == Operation::variable) {
+        steps[index] =
+            left < states_
+                ? Swaying{state[left], reach[left]}
+                : Swaying{0, parts_[left - states_]->is_far(state, reach) ? 0 : far_away};
+      } else {
+        steps[index] = swaying_step(operation, steps[left], steps[right], steps[chooser]);
+      }
+    }
+    return steps.back().value == 0 && steps.back().sway == 0;
   }
 
   std::vector<std::size_t> axes() const override { return axes_; }

@@ -6,6 +6,7 @@
 
 #include "synth/model/noisy_axes.h"
 #include "synth/model/regions/area.h"
+#include "synth/model/regions/area_index.h"
 #include "synth/model/regions/box_cover.h"
 #include "synth/support/limits.h"
 
@@ -139,7 +140,7 @@ class BlockLabeller {
   BlockLabeller(const Grid& grid, const Area& reach, const Area& avoid,
                 const std::vector<bool>& noisy, Label* labels)
       : grid_(grid),
-        areas_{&reach, &avoid},
+        areas_{AreaIndex(reach, grid), AreaIndex(avoid, grid)},
         axes_{area_axes(reach, grid), area_axes(avoid, grid)},
         noisy_(noisy),
         labels_(labels),
@@ -158,7 +159,7 @@ class BlockLabeller {
     std::size_t longest = 0;
     std::size_t length = 1;
     for (std::size_t which = 0; which < 2; ++which) {
-      if (overlaps[which] == Overlap::both) overlaps[which] = classify(*areas_[which], grid_, box_);
+      if (overlaps[which] == Overlap::both) overlaps[which] = areas_[which].classify(box_);
       if (overlaps[which] != Overlap::both) continue;
       for (const std::size_t axis : axes_[which]) {
         if (count_[axis] <= length) continue;
@@ -201,7 +202,7 @@ class BlockLabeller {
   }
 
   const Grid& grid_;
-  std::array<const Area*, 2> areas_;  ///< Reach, then avoid.
+  std::array<AreaIndex, 2> areas_;  ///< Reach, then avoid.
   std::array<std::vector<std::size_t>, 2> axes_;
   const std::vector<bool>& noisy_;
   Label* labels_;

@@ -27,6 +27,11 @@ class Shape {
   /// At most 0 wherever `contains` is true, and above 0 nearly everywhere else, on any scale. If it
   /// is continuous, the simulator finds a wall that lies between two samples of a path.
   virtual double clearance(std::span<const double> state) const { return contains(state) ? 0 : 1; }
+  /// True only if `clearance` is above 0 wherever each coordinate is within `reach` of the state's.
+  /// It lets the simulator pass over far shapes, and shares no geometry with `classify` either.
+  virtual bool is_far(std::span<const double> /*state*/, std::span<const double> /*reach*/) const {
+    return false;
+  }
   /// The axes that it reads, ascending.
   virtual std::vector<std::size_t> axes() const = 0;
   /// Adds everything that defines the region, and nothing of how it was written down.
