@@ -17,6 +17,9 @@ namespace {
 /// Eight halvings of the range of exponents find the tolerance to within a tenth.
 constexpr int halvings = 8;
 constexpr double least_tolerance = 1e-9;
+/// Up to so many, a tolerance for each layer may still beat one merged table.
+constexpr std::size_t few_layers = 8;
+constexpr std::size_t bytes_of_bounds = 32;
 
 /// Keeps the best policy that fits among all that it tries, or else the smallest. Size and merit
 /// only tend to fall as the tolerance grows, so the last trial need not be the best.
@@ -28,7 +31,8 @@ class BudgetSearch {
         abstraction_(abstraction),
         options_(std::move(options)),
         encoding_(encoding),
-        best_(best) {
+        best_(best),
+        sketch_(best.solution) {
     options_.resume = nullptr;
     options_.after_sweep = nullptr;
     if (!progress) return;
@@ -42,12 +46,15 @@ class BudgetSearch {
     const Merit unconstrained = merit(best_.solution);
     if (abstraction_.engine == Engine::frontier) {
       merge_table(abstraction_, given.layer(given.layers() - 1), unconstrained);
-      // What is left to try needs many solves, and pays only where the steps differ.
-      const Merit kept = merit(best_.solution);
-      const bool is_good = problem_.spec.initial ? kept.start >= unconstrained.start - 0.01
-                                                 : kept.mean >= unconstrained.mean - 0.01;
+      // What is left to try pays only where the steps differ.
+      const auto main_part = [&](Merit own) {
+        return problem_.spec.initial ? own.start : own.mean;
+      };
+      const double kept = best_.fits ? main_part(merit(best_.solution)) : -1;
       if (!best_.fits) offer_constant();
-      if ((best_.fits && is_good) || given.layers() == 1) return;
+      if (kept >= main_part(unconstrained) - 0.01 || given.layers() == 1) return;
+      // A tolerance takes a solve for each value that is tried, and heeds no blocks.
+      tries_tolerances_ = !best_.fits || !is_coarse() || given.layers() <= few_layers;
     } else if (problem_.spec.initial && can_afford_frontier(problem_)) {
       Problem other = problem_;
       other.settings.engine = Engine::frontier;
@@ -60,26 +67,33 @@ class BudgetSearch {
   /// The frontier engine finds the table, from `table` if there is one. The problem's own engine
   /// certifies it.
   void merge_table(const Abstraction& abstraction, std::vector<Action> table, Merit merit) {
-    Solution sketch = best_.solution;
     const auto fits = [&](const Schedule& policy) {
-      sketch.policy = policy;
-      return encode(problem_, sketch, encoding_).size() <= problem_.settings.max_bytes;
+      return size_with(policy) <= problem_.settings.max_bytes;
     };
     SolverOptions coarse = options_;
     coarse.accuracy = coarse_accuracy(problem_);
     with_planner(abstraction, coarse, [&](Planner& planner) {
-      if (table.empty() || !usual_accuracy(problem_, options_.precision).is_coarse) {
+      if (table.empty() || !is_coarse()) {
         Choice choice = first_choice(planner);
         choose_actions(planner, choice, {}, progress_);
         table = std::move(choice.actions);
       }
       std::optional<Shrunk> shrunk = shrink_table(planner, table, merit, fits, progress_);
       if (!shrunk) return;
-      Solution trial = abstraction_.engine == Engine::frontier
+      // Any other accuracy than the problem's own would take bytes that `fits` did not count.
+      Solution trial = abstraction_.engine == Engine::frontier && is_coarse()
                            ? complete(planner, std::move(shrunk->proved), progress_)
                            : evaluate(abstraction_, shrunk->proved.policy, options_, progress_);
       offer(std::move(trial), options_.tolerance, false, shrunk->kept_share);
     });
+  }
+
+  bool is_coarse() const { return usual_accuracy(problem_, options_.precision).is_coarse; }
+
+  /// About the size of the file with another policy, which needs no certificate.
+  std::size_t size_with(const Schedule& policy) {
+    sketch_.policy = policy;
+    return encode(problem_, sketch_, encoding_).size();
   }
 
   void offer_constant() {
@@ -90,8 +104,8 @@ class BudgetSearch {
   void thin_out(const Schedule& given) {
     const double least = options_.tolerance;
     // With a tolerance of 1 a single action serves everywhere, and no table is smaller.
-    if (!try_tolerance(1, false)) return;
-    bisect_tolerance(least, false);
+    if (tries_tolerances_ && !try_tolerance(1, false)) return;
+    if (tries_tolerances_) bisect_tolerance(least, false);
     if (given.layers() == 1) return;
     // Most steps far from the end want nearly the same actions, so fewer layers often cost less.
     Interval range{0, static_cast<double>(given.layers())};
@@ -99,11 +113,11 @@ class BudgetSearch {
          ++halving) {
       const double middle = std::floor(range.middle());
       const auto kept = static_cast<std::size_t>(middle) - 1;
-      const bool late_fits = offer(thinned(given, kept, (kept + given.layers()) / 2), least, true);
-      const bool first_fits = offer(thinned(given, kept, given.layers() - 1), least, true);
+      const bool late_fits = try_layers(thinned(given, kept, (kept + given.layers()) / 2), least);
+      const bool first_fits = try_layers(thinned(given, kept, given.layers() - 1), least);
       (late_fits || first_fits ? range.lower : range.upper) = middle;
     }
-    if (range.lower == 0) bisect_tolerance(least, true);
+    if (range.lower == 0 && tries_tolerances_) bisect_tolerance(least, true);
   }
 
   void bisect_tolerance(double least, bool stationary) {
@@ -117,15 +131,24 @@ class BudgetSearch {
   bool try_tolerance(double tolerance, bool stationary) {
     options_.tolerance = tolerance;
     Solution trial = solve(abstraction_, options_, progress_);
-    if (stationary) trial = thinned(trial.policy, 0, trial.policy.layers() - 1);
-    return offer(std::move(trial), tolerance, stationary);
+    if (stationary)
+      return try_layers(thinned(trial.policy, 0, trial.policy.layers() - 1), tolerance);
+    return offer(std::move(trial), tolerance, false);
   }
 
-  /// The last `kept` steps as they are and layer `rest` at all the others, certified anew.
-  Solution thinned(const Schedule& policy, std::size_t kept, std::size_t rest) const {
+  /// Certifies the policy only if it may fit.
+  bool try_layers(Schedule policy, double tolerance) {
+    // The bounds from the initial box are in the file too, and may take fewer bytes.
+    if (best_.fits && size_with(policy) > problem_.settings.max_bytes.value_or(0) + bytes_of_bounds)
+      return false;
+    return offer(evaluate(abstraction_, std::move(policy), options_, progress_), tolerance, true);
+  }
+
+  /// The last `kept` steps as they are and layer `rest` at all the others.
+  static Schedule thinned(const Schedule& policy, std::size_t kept, std::size_t rest) {
     std::vector layers(policy.packed().data(), policy.packed().data() + kept);
     layers.push_back(policy.packed()[rest]);
-    return evaluate(abstraction_, Schedule(policy.cells(), std::move(layers)), options_, progress_);
+    return Schedule(policy.cells(), std::move(layers));
   }
 
   Merit merit(const Solution& solution) const { return merit_of(problem_, solution); }
@@ -162,6 +185,8 @@ class BudgetSearch {
   EncodeOptions encoding_;
   Progress progress_;
   Fitted& best_;
+  Solution sketch_;
+  bool tries_tolerances_ = true;
   int trials_ = 0;
 };
 
