@@ -15,9 +15,9 @@ BlockedPaths::BlockedPaths(const Problem& problem, const Grid& grid, const PairS
       space_(space),
       groups_(groups),
       pieces_(pieces),
-      avoid_(problem.spec.avoid_area()),
+      avoid_(problem.spec.avoid_area(), grid),
       streamed_(groups.size()) {
-  const std::vector<std::size_t> axes = area_axes(avoid_, grid);
+  const std::vector<std::size_t> axes = area_axes(avoid_.area(), grid);
   for (std::size_t group = 0; group < groups.size(); ++group) {
     const Variables& variables = groups[group].variables;
     exits_.push_back({variables, LargeVector<std::uint8_t>(space.entries(variables))});
@@ -84,16 +84,21 @@ bool BlockedPaths::touches(std::span<const Interval* const> paths, std::size_t f
       side = {std::min(side.lower, paths[index][piece].lower),
               std::max(side.upper, paths[index][piece].upper)};
     }
+    // A path that may leave the grid is blocked in any case.
+    if (const Axis& axis = grid_.axis(tracks_[index].axis); !axis.is_periodic()) {
+      const auto [lower, upper] = axis.range();
+      side = {std::clamp(side.lower, lower, upper), std::clamp(side.upper, lower, upper)};
+    }
     box[tracks_[index].axis] = side;
   }
-  const Overlap overlap = classify(avoid_, grid_, box);
+  const Overlap overlap = avoid_.classify(box);
   if (overlap != Overlap::both || end - first == 1) return overlap != Overlap::outside;
   const std::size_t middle = (first + end) / 2;
   return touches(paths, first, middle, box) || touches(paths, middle, end, box);
 }
 
 std::vector<FlagTable> BlockedPaths::finish() {
-  if (streamed_ == groups_.size() && !avoid_.empty()) {
+  if (streamed_ == groups_.size() && !avoid_.area().empty()) {
     parallel_for(thread_count(problem_.settings.threads, space_.pairs()), touches_.flags.size(),
                  4096, [&](Chunk chunk) { test(chunk.begin, chunk.end - chunk.begin, nullptr); });
   }

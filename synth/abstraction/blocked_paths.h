@@ -5,14 +5,9 @@
 #include <vector>
 
 #include "synth/abstraction/images.h"
+#include "synth/model/regions/area_index.h"
 
 namespace surefoot {
-
-/// A flag for each entry of the table over some variables.
-struct FlagTable {
-  Variables variables;
-  LargeVector<std::uint8_t> flags;
-};
 
 /// Finds the pairs whose path between two decisions may touch the avoid set or leave the grid.
 class BlockedPaths {
@@ -45,7 +40,7 @@ class BlockedPaths {
   const PairSpace& space_;
   const std::vector<OutputGroup>& groups_;
   std::size_t pieces_;
-  Area avoid_;
+  AreaIndex avoid_;
   std::vector<Track> tracks_;
   std::vector<FlagTable> exits_;  ///< By group.
   FlagTable touches_;

@@ -10,6 +10,7 @@
 
 #include "synth/abstraction/input_offset.h"
 #include "synth/abstraction/limit_check.h"
+#include "synth/abstraction/open_cells.h"
 #include "synth/abstraction/sources.h"
 #include "synth/dynamics/expression_dynamics.h"
 #include "synth/math/interval_arithmetic.h"
@@ -29,7 +30,11 @@ constexpr std::size_t halvings_for_sign = 300;
 
 Encloser::Encloser(const Problem& problem, const Grid& grid, const PairSpace& space,
                    const Readout* readout)
-    : problem_(problem), grid_(grid), space_(space), margins_(grid.dimension()) {
+    : problem_(problem),
+      grid_(grid),
+      space_(space),
+      margins_(grid.dimension()),
+      open_cells_(std::make_shared<OpenCells>(problem, grid, space)) {
   // With one action, a state that is misread still moves as its own cell does.
   if (readout == nullptr || space.actions() == 1) return;
   for (std::size_t axis = 0; axis < margins_.size(); ++axis) margins_[axis] = readout->margin(axis);
@@ -38,6 +43,43 @@ Encloser::Encloser(const Problem& problem, const Grid& grid, const PairSpace& sp
 void Encloser::enclose_entries(const Term& term, Role role, const Variables& variables,
                                std::size_t first, std::size_t count,
                                std::span<const std::size_t> outputs, std::size_t pieces,
+                               std::span<Interval> result) const {
+  enclose_widened(term, role, variables, first, count, outputs, pieces, false, result);
+  if (std::ranges::all_of(result, &Interval::is_finite) || std::ranges::max(margins_) == 0) return;
+  // The equations may end where the avoid set begins, as sqrt(x) does at x <= 0.
+  const std::size_t size = result.size() / count;
+  for (std::size_t index = 0; index < count; ++index) {
+    const std::span<Interval> own = result.subspan(index * size, size);
+    if (std::ranges::all_of(own, &Interval::is_finite)) continue;
+    if (!open_cells_->has(variables, first + index)) continue;
+    const bool borders = std::ranges::any_of(variables, [&](std::size_t variable) {
+      return variable >= space_.variable_of_axis(0) &&
+             !(open_cells_->has_beside(variables, first + index, variable, false) &&
+               open_cells_->has_beside(variables, first + index, variable, true));
+    });
+    if (borders)
+      enclose_widened(term, role, variables, first + index, 1, outputs, pieces, true, own);
+  }
+}
+
+void Encloser::enclose_checked(const Term& term, Role role, const Variables& variables,
+                               std::size_t first, std::size_t count,
+                               std::span<const std::size_t> outputs,
+                               std::span<Interval> result) const {
+  enclose_entries(term, role, variables, first, count, outputs, 0, result);
+  for (std::size_t k = 0; k < outputs.size(); ++k) {
+    for (std::size_t box = 0; box < count; ++box) {
+      Interval& range = result[box * outputs.size() + k];
+      const bool is_plain =
+          range.is_finite() && range.width() >= 0 && (role == Role::mean || range.lower >= 0);
+      if (!is_plain) range = excused(range, term, role, outputs[k], variables, first + box);
+    }
+  }
+}
+
+void Encloser::enclose_widened(const Term& term, Role role, const Variables& variables,
+                               std::size_t first, std::size_t count,
+                               std::span<const std::size_t> outputs, std::size_t pieces, bool trims,
                                std::span<Interval> result) const {
   const std::size_t axes = grid_.dimension();
   const std::size_t first_axis = space_.variable_of_axis(0);
@@ -50,8 +92,12 @@ void Encloser::enclose_entries(const Term& term, Role role, const Variables& var
   Sources sources(grid_, std::move(boxes));
   // A table has nothing to say of a state but its cell's entry, which is taken to cover rounding.
   if (term.function->is_pointwise()) {
-    for (const std::size_t state : states)
-      sources.widen(state - first_axis, margins_[state - first_axis]);
+    for (const std::size_t state : states) {
+      const auto grows = [&](bool is_above) {
+        return !trims || open_cells_->has_beside(variables, first, state, is_above);
+      };
+      sources.widen(state - first_axis, margins_[state - first_axis], grows(false), grows(true));
+    }
   }
   const auto enclose_boxes = [&](std::span<const Interval> sides, std::span<Interval> ranges) {
     const BoxBatch batch{sides.size() / axes, sides, action, problem_.inputs.values(action),
@@ -145,17 +191,12 @@ void Encloser::enclose_together(const Term& term, Role role,
     for (std::size_t first = chunk.begin; first < chunk.end;) {
       const std::size_t count =
           std::min({boxes_per_batch, chunk.end - first, per_action - first % per_action});
-      enclose_entries(term, role, variables, first, count, outputs, 0,
+      enclose_checked(term, role, variables, first, count, outputs,
                       std::span(result).first(count * outputs.size()));
       for (std::size_t k = 0; k < outputs.size(); ++k) {
         Interval* ranges = &enclosures[outputs[k]].ranges[first];
-        for (std::size_t box = 0; box < count; ++box) {
-          const Interval range = result[box * outputs.size() + k];
-          const bool is_plain =
-              range.is_finite() && range.width() >= 0 && (role == Role::mean || range.lower >= 0);
-          ranges[box] =
-              is_plain ? range : excused(range, term, role, outputs[k], variables, first + box);
-        }
+        for (std::size_t box = 0; box < count; ++box)
+          ranges[box] = result[box * outputs.size() + k];
       }
       first += count;
     }
@@ -169,6 +210,10 @@ void Encloser::enclose_together(const Term& term, Role role,
 
 Interval Encloser::excused(Interval range, const Term& term, Role role, std::size_t output,
                            const Variables& variables, std::size_t entry) const {
+  if (!open_cells_->has(variables, entry)) {
+    if (role == Role::mean) return exactly(grid_.axis(output).range().middle());
+    return {0, role == Role::weight ? 1.0 : 0};
+  }
   const auto fail = [&](std::string_view cause) {
     throw InputError(
         fmt::format("{} is {} {}", origin(term, role, output), cause, describe(variables, entry)));

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -16,6 +17,7 @@ struct Enclosure {
   LargeVector<Interval> ranges;
 };
 
+class OpenCells;
 class Readout;
 
 enum class Role { mean, spread, weight };
@@ -31,16 +33,23 @@ class Encloser {
   const Problem& problem() const { return problem_; }
   const Grid& grid() const { return grid_; }
   const PairSpace& space() const { return space_; }
+  const OpenCells& open_cells() const { return *open_cells_; }
 
   /// One enclosure per output. Throws InputError, naming the cell, where an output is undefined or
   /// unbounded, or where a spread or weight is negative. Where that is neither proved nor refuted,
-  /// a spread's range is that of its magnitude, and a weight's may dip below 0.
+  /// a spread's range is that of its magnitude, and a weight's may dip below 0. A fault in
+  /// cells that are already won or lost is none: their range is then a filler.
   std::vector<Enclosure> enclose(const Term& term, Role role, const Progress& progress = {}) const;
 
   /// Encloses some outputs on `count` entries of a table, from `first`, that have the same action.
   /// With `pieces` above 0 the result is that of Flow::enclose_path, and else of Dynamics::enclose.
   void enclose_entries(const Term& term, Role role, const Variables& variables, std::size_t first,
                        std::size_t count, std::span<const std::size_t> outputs, std::size_t pieces,
+                       std::span<Interval> result) const;
+
+  /// The same without pieces, and with the faults treated as `enclose` treats them.
+  void enclose_checked(const Term& term, Role role, const Variables& variables, std::size_t first,
+                       std::size_t count, std::span<const std::size_t> outputs,
                        std::span<Interval> result) const;
 
   /// Writes a table entry's box, and returns its action.
@@ -57,6 +66,10 @@ class Encloser {
 
  private:
   std::size_t outputs_of(Role role) const { return role == Role::weight ? 1 : grid_.dimension(); }
+  /// With `trims`, a cell is not widened into cells that are won or lost. `count` is then 1.
+  void enclose_widened(const Term& term, Role role, const Variables& variables, std::size_t first,
+                       std::size_t count, std::span<const std::size_t> outputs, std::size_t pieces,
+                       bool trims, std::span<Interval> result) const;
   /// Fills `enclosure` if the output is a mean with an InputOffset.
   bool enclose_by_offsets(const Term& term, std::size_t output, Enclosure& enclosure) const;
   void enclose_together(const Term& term, Role role, const std::vector<std::size_t>& outputs,
@@ -69,6 +82,7 @@ class Encloser {
   const Grid& grid_;
   const PairSpace& space_;
   std::vector<double> margins_;  ///< By axis: how far a cell is widened.
+  std::shared_ptr<const OpenCells> open_cells_;
 };
 
 }  // namespace surefoot

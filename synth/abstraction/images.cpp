@@ -1,31 +1,46 @@
 #include "synth/abstraction/images.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <map>
 
+#include "synth/abstraction/open_cells.h"
+#include "synth/math/interval_arithmetic.h"
 #include "synth/model/flow.h"
-#include "synth/support/error.h"
 #include "synth/support/parallel.h"
 
 namespace surefoot {
 namespace {
 
-/// Neighbouring cells share work within a batch.
-constexpr std::size_t images_per_batch = 2048;
-
-std::string unenclosed_text(const Problem& problem, const Encloser& encloser, const Term& mean,
-                            std::size_t output, const Variables& variables, std::size_t entry) {
-  const std::string origin = encloser.origin(mean, Role::mean, output);
-  const std::string place = encloser.describe(variables, entry);
-  if (mean.function->flow() == nullptr) {
-    return fmt::format("{} is undefined or unbounded {}", origin, place);
+/// Encloses a flow on the entries that have an open cell, and lets all others stand still.
+void enclose_flow(const Encloser& encloser, const Term& mean, const OutputGroup& group,
+                  std::size_t first, std::span<Interval> ranges,
+                  std::vector<std::size_t>& unenclosed) {
+  const std::size_t pieces = mean.function->flow()->pieces();
+  const std::size_t size = group.outputs.size() * (pieces + 1);
+  const std::size_t count = ranges.size() / size;
+  const std::span<const std::uint8_t> open = encloser.open_cells().entries(group.variables);
+  const auto is_open = [&](std::size_t index) { return open[(first + index) % open.size()] != 0; };
+  const auto is_sound = [](Interval range) { return range.is_finite() && range.width() >= 0; };
+  Box cell(encloser.grid().dimension());
+  for (std::size_t index = 0, end = 0; index < count;) {
+    const bool run_is_open = is_open(index);
+    while (end < count && is_open(end) == run_is_open) ++end;
+    if (run_is_open) {
+      encloser.enclose_entries(mean, Role::mean, group.variables, first + index, end - index,
+                               group.outputs, pieces,
+                               ranges.subspan(index * size, (end - index) * size));
+    }
+    for (; index < end; ++index) {
+      const std::span<Interval> own = ranges.subspan(index * size, size);
+      if (run_is_open && std::ranges::all_of(own, is_sound)) continue;
+      if (run_is_open) unenclosed.push_back(index);
+      encloser.locate(group.variables, first + index, cell.data());
+      for (std::size_t output = 0; output < group.outputs.size(); ++output) {
+        std::fill_n(&own[output * (pieces + 1)], pieces + 1,
+                    exactly(cell[group.outputs[output]].middle()));
+      }
+    }
   }
-  return fmt::format(
-      "{}: the motion over {:g} s can't be enclosed {}: there it is undefined, blows up or is too "
-      "stiff. Try a shorter period",
-      origin, problem.period.value_or(0), place);
 }
 
 }  // namespace
@@ -45,13 +60,14 @@ std::vector<OutputGroup> output_groups(const Dynamics& mean, const Grid& grid,
 }
 
 void visit_images(const Encloser& encloser, const Term& mean, const OutputGroup& group,
-                  const std::function<void(const Images&)>& visit, const Progress& progress) {
+                  const std::function<void(const Images&)>& visit, const Progress& progress,
+                  std::size_t per_batch) {
   const Problem& problem = encloser.problem();
   const PairSpace& space = encloser.space();
   const Variables states(std::ranges::lower_bound(group.variables, space.variable_of_axis(0)),
                          group.variables.end());
   const std::size_t per_action = space.entries(states);
-  const std::size_t batches_per_action = (per_action + images_per_batch - 1) / images_per_batch;
+  const std::size_t batches_per_action = (per_action + per_batch - 1) / per_batch;
   const std::size_t batches = space.entries(group.variables) / per_action * batches_per_action;
   const Flow* flow = mean.function->flow();
   const std::size_t pieces = flow != nullptr ? flow->pieces() : 0;
@@ -60,21 +76,19 @@ void visit_images(const Encloser& encloser, const Term& mean, const OutputGroup&
   std::vector<std::vector<Interval>> all_ranges(threads);
 
   parallel_for(threads, batches, 1, [&](Chunk chunk) {
-    const std::size_t start = chunk.begin % batches_per_action * images_per_batch;
+    const std::size_t start = chunk.begin % batches_per_action * per_batch;
     const std::size_t first = chunk.begin / batches_per_action * per_action + start;
-    const std::size_t count = std::min(images_per_batch, per_action - start);
+    const std::size_t count = std::min(per_batch, per_action - start);
     std::vector<Interval>& ranges = all_ranges[chunk.thread];
     ranges.resize(count * outputs * (pieces + 1));
-    encloser.enclose_entries(mean, Role::mean, group.variables, first, count, group.outputs, pieces,
-                             ranges);
-    const auto fault = std::ranges::find_if(
-        ranges, [](Interval range) { return !range.is_finite() || range.lower > range.upper; });
-    if (fault != ranges.end()) {
-      const auto index = static_cast<std::size_t>(fault - ranges.begin()) / (pieces + 1);
-      throw InputError(unenclosed_text(problem, encloser, mean, group.outputs[index % outputs],
-                                       group.variables, first + index / outputs));
+    std::vector<std::size_t> unenclosed;
+    if (flow != nullptr) {
+      enclose_flow(encloser, mean, group, first, ranges, unenclosed);
+    } else {
+      encloser.enclose_checked(mean, Role::mean, group.variables, first, count, group.outputs,
+                               ranges);
     }
-    visit({first, count, chunk.thread, outputs, pieces, ranges});
+    visit({first, count, chunk.thread, outputs, pieces, ranges, unenclosed});
     if (progress && chunk.thread == 0) {
       progress("abstraction", static_cast<double>(chunk.end) / static_cast<double>(batches));
     }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <functional>
 #include <span>
 #include <vector>
@@ -10,6 +11,12 @@
 #include "synth/support/progress.h"
 
 namespace surefoot {
+
+/// A flag for each entry of the table over some variables.
+struct FlagTable {
+  Variables variables;
+  LargeVector<std::uint8_t> flags;
+};
 
 /// Outputs of a mean that read the same variables, and so are enclosed together.
 struct OutputGroup {
@@ -29,6 +36,9 @@ struct Images {
   std::size_t outputs;
   std::size_t pieces;  ///< Of the path; 0 in discrete time.
   std::span<const Interval> ranges;
+  /// Ascending, and counted from the first: the entries whose flow has no enclosure. Their ranges
+  /// are fillers, like those of cells that are already won or lost.
+  std::span<const std::size_t> unenclosed;
 
   std::span<const Interval> path(std::size_t entry, std::size_t output) const {
     return ranges.subspan((entry * outputs + output) * (pieces + 1), pieces);
@@ -39,8 +49,10 @@ struct Images {
 };
 
 /// Shows `visit` every entry once, from several threads, and keeps none. Throws InputError, naming
-/// the cell, where an output can't be enclosed.
+/// the cell, where a mean that has no flow is undefined. Neighbouring cells share work within a
+/// batch, and progress is told between batches.
 void visit_images(const Encloser& encloser, const Term& mean, const OutputGroup& group,
-                  const std::function<void(const Images&)>& visit, const Progress& progress = {});
+                  const std::function<void(const Images&)>& visit, const Progress& progress = {},
+                  std::size_t per_batch = 2048);
 
 }  // namespace surefoot

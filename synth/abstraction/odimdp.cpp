@@ -1,8 +1,9 @@
 #include "synth/abstraction/odimdp.h"
 
-#include "synth/abstraction/images.h"
+#include <cmath>
+
+#include "synth/abstraction/dynamics_survey.h"
 #include "synth/abstraction/slivers.h"
-#include "synth/model/edge_choice.h"
 
 namespace surefoot {
 
@@ -32,25 +33,7 @@ Abstraction begin_abstraction(const Problem& problem, const Readout& given) {
 }
 
 void check_dynamics(const Problem& problem, const Progress& progress) {
-  validate(problem);
-  const Grid grid = problem.grid.refined(refine_factors(problem));
-  const PairSpace space(grid, problem.inputs);
-  const Readout readout(problem, choose_edge_shifts(problem));
-  const Encloser encloser(problem, grid, space, &readout);
-  const Weights weights(problem, encloser, space);
-  for (const Component& component : problem.dynamics) {
-    if (component.mean.function->flow() != nullptr) {
-      for (const OutputGroup& group : output_groups(*component.mean.function, grid, space)) {
-        visit_images(
-            encloser, component.mean, group, [](const Images&) {}, progress);
-      }
-    } else if (component.mean.function->needs_validation()) {
-      encloser.enclose(component.mean, Role::mean, progress);
-    }
-    if (component.spread.function->needs_validation()) {
-      encloser.enclose(component.spread, Role::spread);
-    }
-  }
+  survey_dynamics(problem, HUGE_VAL, progress);
 }
 
 }  // namespace surefoot

@@ -2,11 +2,14 @@
 
 #include <algorithm>
 #include <chrono>
+#include <cmath>
 #include <map>
 #include <optional>
 #include <random>
 
 #include "synth/abstraction/marginal.h"
+#include "synth/model/regions/area.h"
+#include "synth/model/regions/area_index.h"
 #include "synth/model/regions/labels.h"
 
 namespace surefoot {
@@ -69,6 +72,40 @@ class Sampler {
     return seconds;
   }
 
+  /// Times the test of a flow's paths against the avoid set, if that has many parts.
+  double seconds_to_test_paths(const Term& mean) const {
+    constexpr std::size_t many_parts = 16;
+    constexpr double tests_per_path = 3;
+    const Specification& spec = problem_.spec;
+    if (mean.function->flow() == nullptr) return 0;
+    if (spec.avoid.size() + spec.avoid_shapes.size() < many_parts) return 0;
+    const AreaIndex avoid(spec.avoid_area(), grid_);
+    const std::vector<std::size_t> axes = area_axes(avoid.area(), grid_);
+    Variables read;
+    for (const std::size_t axis : axes) read = united(read, variables_of(mean, axis));
+    std::chrono::duration<double> taken{};
+    for (const std::size_t pair : pairs_) {
+      Box path = grid_.box(pair % space_.cells());
+      const Box ends = enclose(mean, axes, {pair});
+      for (std::size_t index = 0; index < axes.size(); ++index) {
+        const Interval range = grid_.axis(axes[index]).range();
+        Interval& side = path[axes[index]];
+        side = {std::fmax(std::fmin(side.lower, ends[index].lower), range.lower),
+                std::fmin(std::fmax(side.upper, ends[index].upper), range.upper)};
+      }
+      // The quicker of two, since one pause of the process would outweigh all the tests.
+      auto least = std::chrono::steady_clock::duration::max();
+      for (int repeat = 0; repeat < 2; ++repeat) {
+        const auto start = std::chrono::steady_clock::now();
+        avoid.classify(path);
+        least = std::min(least, std::chrono::steady_clock::now() - start);
+      }
+      taken += least;
+    }
+    return tests_per_path * taken.count() * static_cast<double>(space_.entries(read)) /
+           static_cast<double>(pairs_.size());
+  }
+
   Variables variables_of(const Term& term, std::size_t output) const {
     return space_.variables_of(term.function->dependencies(output));
   }
@@ -126,8 +163,9 @@ Outline outline(const Problem& problem) {
     for (std::size_t axis = 0; axis < grid.dimension(); ++axis) {
       marginals.push_back(sampler.describe(component, axis));
     }
-    result.enclosure_seconds +=
-        sampler.seconds_to_enclose(component.mean) + sampler.seconds_to_enclose(component.spread);
+    result.enclosure_seconds += sampler.seconds_to_enclose(component.mean) +
+                                sampler.seconds_to_enclose(component.spread) +
+                                sampler.seconds_to_test_paths(component.mean);
     if (component.weight.function) {
       result.weight_variables =
           united(result.weight_variables, sampler.variables_of(component.weight, 0));

@@ -10,7 +10,7 @@ namespace surefoot {
 Sources::Sources(const Grid& grid, Box boxes)
     : grid_(grid), boxes_(std::move(boxes)), cells_(boxes_.size() / grid.dimension()) {}
 
-void Sources::widen(std::size_t axis, double margin) {
+void Sources::widen(std::size_t axis, double margin, bool downward, bool upward) {
   if (margin == 0) return;
   const std::size_t axes = grid_.dimension();
   const Interval range = grid_.axis(axis).range();
@@ -18,7 +18,8 @@ void Sources::widen(std::size_t axis, double margin) {
   margin = std::exp2(std::ceil(std::log2(margin)));
   const std::size_t count = boxes_.size() / axes;
   for (std::size_t box = 0; box < count; ++box) {
-    const Interval side = boxes_[box * axes + axis] + Interval{-margin, margin};
+    const Interval side =
+        boxes_[box * axes + axis] + Interval{downward ? -margin : 0, upward ? margin : 0};
     boxes_[box * axes + axis] = {std::max(side.lower, range.lower),
                                  std::min(side.upper, range.upper)};
     for (const bool is_below : {true, false}) {

@@ -17,7 +17,7 @@ class Sources {
   /// Keeps a reference to `grid`. `boxes` lie one after the other.
   Sources(const Grid& grid, Box boxes);
 
-  void widen(std::size_t axis, double margin);
+  void widen(std::size_t axis, double margin, bool downward, bool upward);
   /// Gives each cell as many ranges as there are `turns`. Those that are not 0 say by how much a
   /// range may be moved.
   void enclose(const Enclose& enclose, std::span<const double> turns,

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "synth/abstraction/enclosure.h"
+#include "synth/abstraction/unenclosed_pairs.h"
 #include "synth/math/normal_cdf.h"
 #include "synth/model/flow.h"
 #include "synth/support/parallel.h"
@@ -86,6 +87,7 @@ void Transitions::add(const Component& component, const Abstraction& begun,
     table.moves[entry] = table.marginals->add({range, spread.ranges[spread_entry]}, thread);
   };
 
+  UnenclosedPairs unenclosed(encloser, component.mean, groups);
   std::optional<BlockedPaths> paths;
   if (mean.flow() != nullptr) paths.emplace(problem_, grid, space, groups, mean.flow()->pieces());
   const double share = 1.0 / static_cast<double>(groups.size());
@@ -103,6 +105,7 @@ void Transitions::add(const Component& component, const Abstraction& begun,
         }
       }
       if (paths) paths->add(index, images);
+      unenclosed.add(index, images);
     };
     visit_images(encloser, component.mean, group, take,
                  part_of(progress, share * static_cast<double>(index), share));
@@ -118,11 +121,17 @@ void Transitions::add(const Component& component, const Abstraction& begun,
       moves_[first_table + axis].marginals->finish();
     }
   }
-  blocks_.emplace_back();
-  if (!paths) return;
-  for (FlagTable& table : paths->finish()) {
-    blocks_.back().push_back({TableIndex(grid, space, table.variables), std::move(table.flags)});
-  }
+  const auto indexed = [&](std::vector<FlagTable> tables) {
+    std::vector<Blocks> result;
+    result.reserve(tables.size());
+    for (FlagTable& table : tables) {
+      result.push_back({TableIndex(grid, space, table.variables), std::move(table.flags)});
+    }
+    return result;
+  };
+  if (auto warning = unenclosed.warning()) warnings_.push_back(std::move(*warning));
+  unenclosed_.push_back(indexed(unenclosed.take_tables()));
+  blocks_.push_back(indexed(paths ? paths->finish() : std::vector<FlagTable>()));
 }
 
 }  // namespace surefoot

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <memory>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "synth/abstraction/blocked_paths.h"
@@ -47,7 +48,7 @@ class Transitions {
     LargeVector<std::uint8_t> flags;
   };
 
-  /// Throws InputError where the dynamics can't be enclosed.
+  /// Throws InputError where a mean is undefined, or if no flow can be enclosed.
   Transitions(Problem problem, const Abstraction& begun, const Progress& progress);
 
   const Problem& problem() const { return problem_; }
@@ -55,6 +56,9 @@ class Transitions {
   const std::vector<Moves>& moves() const { return moves_; }
   /// By component: the tables that say where its path may touch the avoid set or leave the grid.
   const std::vector<std::vector<Blocks>>& blocks() const { return blocks_; }
+  /// Likewise those that say where its flow has no enclosure. The moves there are fillers.
+  const std::vector<std::vector<Blocks>>& unenclosed() const { return unenclosed_; }
+  const std::vector<std::string>& warnings() const { return warnings_; }
 
  private:
   void add(const Component& component, const Abstraction& begun, const Progress& progress);
@@ -62,6 +66,8 @@ class Transitions {
   Problem problem_;
   std::vector<Moves> moves_;
   std::vector<std::vector<Blocks>> blocks_;
+  std::vector<std::vector<Blocks>> unenclosed_;
+  std::vector<std::string> warnings_;
 };
 
 }  // namespace surefoot

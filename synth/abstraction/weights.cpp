@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "synth/abstraction/limit_check.h"
+#include "synth/abstraction/open_cells.h"
 #include "synth/math/interval_arithmetic.h"
 #include "synth/support/error.h"
 #include "synth/support/parallel.h"
@@ -60,6 +61,7 @@ Weights::Weights(const Problem& problem, const Encloser& encloser, const PairSpa
     const std::size_t action = encloser.locate(variables_, entry, cell.data());
     const LimitCheck::Result verdict = check.settle(cell, action, sums_of_one, halvings);
     if (!verdict.offence) return verdict.range;
+    if (!encloser.open_cells().has(variables_, entry)) return exactly(1);
     throw InputError(fmt::format("{}: the weights must sum to 1, but sum to {:.10g} {}",
                                  encloser.origin(problem.dynamics.front().weight, Role::weight, 0),
                                  *verdict.offence, encloser.describe(variables_, entry)));

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <optional>
+#include <string>
+#include <vector>
 
 #include "synth/fitting/budget.h"
 #include "synth/pipeline/context.h"
@@ -12,7 +14,8 @@ namespace surefoot {
 struct Attempt {
   Problem problem;
   Fitted fitted;
-  std::optional<Interval> initial;  ///< The chance of success from the initial box.
+  std::optional<Interval> initial;         ///< The chance of success from the initial box.
+  std::vector<std::string> warnings = {};  ///< What the abstraction found on this grid.
 
   /// Whether the bound from the initial box is as good as `require`, if that is set.
   bool meets_requirement() const;

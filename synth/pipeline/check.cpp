@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "synth/abstraction/dynamics_survey.h"
 #include "synth/encoding/encode.h"
 #include "synth/model/warnings.h"
 #include "synth/pipeline/context.h"
@@ -11,7 +12,7 @@
 namespace surefoot {
 namespace {
 
-/// What `check_dynamics` needs: far less than a synthesis, where each equation reads few states.
+/// What `survey_dynamics` needs: far less than a synthesis, where each equation reads few states.
 double bytes_to_check(const Problem& problem, const Outline& shape) {
   double ranges = 0;
   for (const Component& component : problem.dynamics) {
@@ -33,7 +34,8 @@ double bytes_to_check(const Problem& problem, const Outline& shape) {
 
 }  // namespace
 
-Checkup check_problem(const Problem& given, double memory, const Progress& progress) {
+Checkup check_problem(const Problem& given, double memory, const Progress& progress,
+                      double seconds) {
   validate_request(given);
   const Problem problem =
       given.choices.periods.empty() ? given : with_period(given, given.choices.periods.front());
@@ -55,7 +57,9 @@ Checkup check_problem(const Problem& given, double memory, const Progress& progr
   checkup.dynamics_checked =
       (checkup.cost && checkup.fits()) || bytes_to_check(problem, shape) <= memory;
   if (checkup.dynamics_checked) {
-    check_dynamics(problem, progress);
+    const DynamicsSurvey survey = survey_dynamics(problem, seconds, progress);
+    checkup.dynamics_checked = survey.is_complete;
+    checkup.warnings.insert(checkup.warnings.end(), survey.warnings.begin(), survey.warnings.end());
   } else {
     checkup.warnings.emplace_back(
         "the dynamics were not checked, as even their ranges would not fit in memory; check with "

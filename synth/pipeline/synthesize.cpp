@@ -27,6 +27,7 @@ Synthesis conclude(const Problem& given, Found found, const Context& context) {
   Attempt& attempt = found.attempt;
   const Problem& problem = attempt.problem;
   Fitted& fitted = attempt.fitted;
+  for (const std::string& note : attempt.warnings) context.warn(problem.file + ": " + note);
   Synthesis result;
   static_cast<Summary&>(result.summary) = fitted.solution.summary;
   result.summary.policy_bytes = fitted.blob.size();

@@ -7,8 +7,8 @@
 namespace {
 
 constexpr const char* usage =
-    "usage: surefoot_bench [speed [EXAMPLE...] | scale | guarantee | flows | robots |\n"
-    "                       search | paper | processes RELEASED_TOOL]\n"
+    "usage: surefoot_bench [speed [EXAMPLE...] | scale | growth | guarantee | flows |\n"
+    "                       robots | search | paper | processes RELEASED_TOOL]\n"
     "With no argument it runs all up to search. Exits 1 if a target is missed.\n";
 
 int run_sections(const std::vector<std::string>& arguments) {
@@ -18,6 +18,7 @@ int run_sections(const std::vector<std::string>& arguments) {
   if (section.empty()) {
     met = print_speed({});
     met = print_scale() && met;
+    met = print_growth() && met;
     met = print_guarantee() && met;
     met = print_flows() && met;
     met = print_robots() && met;
@@ -26,6 +27,8 @@ int run_sections(const std::vector<std::string>& arguments) {
     met = print_speed({arguments.begin() + 1, arguments.end()});
   } else if (section == "scale") {
     met = print_scale();
+  } else if (section == "growth") {
+    met = print_growth();
   } else if (section == "guarantee") {
     met = print_guarantee();
   } else if (section == "flows") {

@@ -5,6 +5,7 @@
 #include <functional>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "synth/model/problem.h"
 #include "synth/solver/solution.h"
@@ -45,5 +46,9 @@ std::optional<Measurement> measure_fast(const Case& run);
 std::optional<Measurement> measure_synthesis(const Case& run);
 /// Samples the pairs if the whole run would take more than a minute, or has a flow.
 std::optional<Measurement> measure_plain(const Case& run);
+
+/// As long as a user waits for one run of a tool's `synth`.
+double process_seconds(const std::string& tool, const std::string& problem,
+                       const std::string& policy, std::vector<std::string> flags = {});
 
 }  // namespace surefoot::bench

@@ -9,19 +9,18 @@
 #include <map>
 #include <stdexcept>
 
+#include "tests/bench/measurement.h"
 #include "tests/bench/sections.h"
 #include "tests/bench/table.h"
 #include "tests/reference/expected.h"
 
 namespace surefoot::bench {
-namespace {
 
-/// As long as a user waits for `synth`.
-double process_seconds(std::string tool, std::string problem, std::string policy) {
-  std::string command = "synth";
-  std::string flag = "-o";
-  const std::vector<char*> arguments = {tool.data(), command.data(), problem.data(),
-                                        flag.data(), policy.data(),  nullptr};
+double process_seconds(const std::string& tool, const std::string& problem,
+                       const std::string& policy, std::vector<std::string> flags) {
+  flags.insert(flags.begin(), {tool, "synth", problem, "-o", policy});
+  std::vector<char*> arguments(flags.size() + 1);
+  std::ranges::transform(flags, arguments.begin(), [](std::string& word) { return word.data(); });
   posix_spawn_file_actions_t quiet;
   posix_spawn_file_actions_init(&quiet);
   posix_spawn_file_actions_addopen(&quiet, STDOUT_FILENO, "/dev/null", O_WRONLY, 0);
@@ -35,8 +34,6 @@ double process_seconds(std::string tool, std::string problem, std::string policy
   }
   return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
 }
-
-}  // namespace
 
 bool print_processes(const std::string& released_tool) {
   const std::map<std::string, double> targets = {

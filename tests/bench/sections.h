@@ -11,6 +11,8 @@ namespace surefoot::bench {
 bool print_speed(std::vector<std::string> examples);
 /// Threads, wide windows and many dimensions.
 bool print_scale();
+/// What ten times the obstacles or the actions cost, and a size limit.
+bool print_growth();
 /// What each option buys in guarantee and bytes.
 bool print_guarantee();
 /// The time that the robots' enclosures take, and their widths beside those of sampled images.

@@ -91,11 +91,13 @@ void Improvement::visit(Worker& worker, std::size_t cell, bool shares) {
         return most > 0 && (action == own || !observation_.is_exact() || most > worth(node, own));
       };
       if (is_rival(own) && is_stale(own)) look_at(own);
+      const bool may_settle = observation_.is_exact() && thresholds_.good_enough > 0;
+      float least = may_settle ? std::ranges::min(std::span(shortfalls, action_count_)) : 1;
       for (std::size_t action = 0; action < action_count_; ++action) {
-        if (observation_.is_exact() && thresholds_.good_enough > 0 &&
-            std::ranges::min(std::span(shortfalls, action_count_)) < thresholds_.good_enough)
-          break;
-        if (action != own && is_rival(action) && is_stale(action)) look_at(action);
+        if (may_settle && least < thresholds_.good_enough) break;
+        if (action == own || !is_rival(action) || !is_stale(action)) continue;
+        look_at(action);
+        least = std::min(least, shortfalls[action]);
       }
     }
     if (!is_touched && !is_forced) continue;

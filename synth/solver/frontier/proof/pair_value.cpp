@@ -57,6 +57,9 @@ PairValue::PairValue(const Abstraction& abstraction, const Lattice& lattice,
                             table.marginals->largest_total_gap());
   }
   error_ += program_error(static_cast<double>(components()), static_cast<double>(components()));
+  for (const auto& tables : transitions_.unenclosed()) {
+    has_unenclosed_ = has_unenclosed_ || !tables.empty();
+  }
 
   const std::size_t last = lattice_.axes() - 1;
   shares_fibres_ = last > 0 && order_.back() == last;
@@ -119,8 +122,9 @@ PairValue::Target PairValue::likeliest_target(std::size_t action) {
   return {cell, chance};
 }
 
-bool PairValue::is_blocked(std::size_t component, std::size_t action) const {
-  return std::ranges::any_of(transitions_.blocks()[component], [&](const auto& table) {
+bool PairValue::is_flagged(const std::vector<Transitions::Blocks>& tables,
+                           std::size_t action) const {
+  return std::ranges::any_of(tables, [&](const auto& table) {
     return table.flags[table.index.of_cell(coordinates_.data()) + table.index.of_action(action)];
   });
 }
@@ -252,6 +256,8 @@ const double* PairValue::shared_fibre(Measure measure, const double* values,
 
 double PairValue::component_value(const Backup& backup, const double* values, std::size_t component,
                                   std::size_t action) {
+  // It may lead anywhere, so neither success nor failure is sure.
+  if (has_unenclosed_ && is_flagged(transitions_.unenclosed()[component], action)) return 0;
   // A path that may be blocked may also be free, so it counts only against success.
   const bool blocked = backup.measure != Measure::least_failure && is_blocked(component, action);
   if (blocked && backup.measure == Measure::least_success) return 0;

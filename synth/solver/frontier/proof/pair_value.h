@@ -45,7 +45,9 @@ class PairValue {
   };
   /// Of the first component. No bound rests on it.
   Target likeliest_target(std::size_t action);
-  bool is_blocked(std::size_t component, std::size_t action) const;
+  bool is_blocked(std::size_t component, std::size_t action) const {
+    return is_flagged(transitions_.blocks()[component], action);
+  }
   /// Rounding error has been taken off, unless the measure is the nominal one.
   double value(const Backup& backup, const double* values, std::size_t action);
   /// The plausible probability of each target on an axis, after `targets`.
@@ -57,6 +59,7 @@ class PairValue {
   double take_work() { return static_cast<double>(std::exchange(work_, 0)); }
 
  private:
+  bool is_flagged(const std::vector<Transitions::Blocks>& tables, std::size_t action) const;
   double component_value(const Backup& backup, const double* values, std::size_t component,
                          std::size_t action);
   /// Over the cells of the last `targets`.
@@ -88,6 +91,7 @@ class PairValue {
   std::vector<std::uint32_t> rows_;
   std::array<std::vector<double>, 3> buffers_;
   std::vector<std::pair<double, std::size_t>> parts_;
+  bool has_unenclosed_ = false;
   bool shares_fibres_ = false;
   /// By the values, and by the pattern and the first target on each axis but the last.
   std::map<std::vector<std::uintptr_t>, std::vector<double>> shared_;
