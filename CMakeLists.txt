@@ -6,7 +6,8 @@ project(surefoot VERSION ${SUREFOOT_VERSION} LANGUAGES C CXX
 option(SUREFOOT_TESTS "Build the tests and benchmarks" OFF)
 option(SUREFOOT_PYTHON_MODULE "Build the Python module" OFF)
 option(SUREFOOT_WERROR "Treat warnings as errors" OFF)
-option(SUREFOOT_UNITY "Compile each folder as one file: quick to build, slow to rebuild" ON)
+set(SUREFOOT_UNITY ON CACHE STRING
+    "Compile the library as a few files (ON), one for each folder (folders), or as it is (OFF)")
 option(SUREFOOT_INSTALL "Add Surefoot's files to the installation" ${PROJECT_IS_TOP_LEVEL})
 option(SUREFOOT_RUNTIME_ONLY "Leave out the host's library and tool" ${CMAKE_CROSSCOMPILING})
 
@@ -30,7 +31,7 @@ include(synth/strict_floats.cmake)
 add_compile_options(-Wall -Wextra -Wconversion $<$<BOOL:${SUREFOOT_WERROR}>:-Werror>)
 
 add_subdirectory(runtime)
-# Names that are local to a file must therefore be unique within its folder.
+# Names that are local to a file must therefore be unique within its batch, and are best unique in all.
 if(SUREFOOT_UNITY)
   set(CMAKE_UNITY_BUILD ON)
   set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)

@@ -4,20 +4,9 @@ set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/surefoot)
 set(header_dir ${CMAKE_INSTALL_INCLUDEDIR}/surefoot-synth)
 set(data_dir ${CMAKE_INSTALL_DATADIR}/surefoot)
 
-get_target_property(layers surefoot_synth INTERFACE_LINK_LIBRARIES)
-list(FILTER layers INCLUDE REGEX "^surefoot_")
-foreach(target IN LISTS layers)
-  string(REPLACE surefoot_ "" layer ${target})
-  # Header-only libraries are compiled in, and our users should not have to install them.
-  get_target_property(links ${target} INTERFACE_LINK_LIBRARIES)
-  list(FILTER links EXCLUDE REGEX "Boost::headers|Eigen3::|nlohmann_json::|surefoot_schema")
-  set_target_properties(${target} PROPERTIES EXPORT_NAME ${layer}_layer
-                        INTERFACE_LINK_LIBRARIES "${links}")
-endforeach()
 set_target_properties(surefoot_synth PROPERTIES EXPORT_NAME synth)
 
-# Released programs link these names. Each stands for the whole library, so that code can move
-# between the layers.
+# Released programs link these names. Each stands for the whole library.
 set(released_names)
 foreach(name support math model model_core dynamics abstraction solver encoding formats pipeline
         closed_loop report)
@@ -45,11 +34,11 @@ install(CODE "set(headers ${headers})
               set(header_dir [[${header_dir}]])")
 install(SCRIPT install_headers.cmake)
 
-install(TARGETS surefoot_synth ${released_names} ${layers} EXPORT surefoot-synth-targets
+install(TARGETS surefoot_synth ${released_names} EXPORT surefoot-synth-targets
         INCLUDES DESTINATION ${header_dir})
 install(EXPORT surefoot-synth-targets NAMESPACE surefoot:: DESTINATION ${package_dir})
 
-get_target_property(definitions surefoot_formats INTERFACE_COMPILE_DEFINITIONS)
+get_target_property(definitions surefoot_synth INTERFACE_COMPILE_DEFINITIONS)
 set(has_onnx FALSE)
 if(SUREFOOT_HAS_ONNX IN_LIST definitions)
   set(has_onnx TRUE)

@@ -1,1 +1,1 @@
-surefoot_add_tests(encoding unit surefoot_formats surefoot_encoding)
+surefoot_add_tests(encoding unit surefoot::synth)

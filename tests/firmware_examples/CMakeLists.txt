@@ -4,7 +4,7 @@ find_program(SUREFOOT_QEMU_RISCV qemu-system-riscv32)
 find_program(SUREFOOT_OPENOCD openocd)
 list(LENGTH boards board_count)
 
-surefoot_add_tests(firmware emulated surefoot_test_tool surefoot_hil surefoot_formats
+surefoot_add_tests(firmware emulated surefoot_test_tool surefoot::synth
                    surefoot_schema)
 target_include_directories(firmware_test PRIVATE ${PROJECT_SOURCE_DIR}/firmware_examples)
 target_compile_definitions(firmware_test PRIVATE SUREFOOT_CMAKE="${CMAKE_COMMAND}"

@@ -1,1 +1,1 @@
-surefoot_add_tests(fitting unit surefoot_formats surefoot_fitting)
+surefoot_add_tests(fitting unit surefoot::synth)

@@ -1,1 +1,1 @@
-surefoot_add_tests(formats unit surefoot_formats)
+surefoot_add_tests(formats unit surefoot::synth)

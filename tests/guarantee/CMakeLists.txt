@@ -1,1 +1,1 @@
-surefoot_add_tests(guarantee unit surefoot_formats)
+surefoot_add_tests(guarantee unit surefoot::synth)

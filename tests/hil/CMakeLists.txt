@@ -1,1 +1,1 @@
-surefoot_add_tests(hil unit surefoot_hil surefoot_formats)
+surefoot_add_tests(hil unit surefoot::synth)

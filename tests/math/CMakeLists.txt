@@ -1,1 +1,1 @@
-surefoot_add_tests(math unit surefoot_math)
+surefoot_add_tests(math unit surefoot::synth)

@@ -1,1 +1,1 @@
-surefoot_add_tests(model unit surefoot_dynamics surefoot_guarantee)
+surefoot_add_tests(model unit surefoot::synth)

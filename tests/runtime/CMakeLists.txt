@@ -1,6 +1,6 @@
 find_package(ZLIB REQUIRED)
 
-surefoot_add_tests(runtime unit surefoot_formats surefoot_fitting surefoot_schema ZLIB::ZLIB)
+surefoot_add_tests(runtime unit surefoot::synth surefoot_schema ZLIB::ZLIB)
 
 # The runtime of the first release comes from the history, which an archive of the sources lacks.
 set(released ${CMAKE_CURRENT_BINARY_DIR}/released)

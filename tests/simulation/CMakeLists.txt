@@ -1,1 +1,1 @@
-surefoot_add_tests(simulation unit surefoot_simulation surefoot_formats)
+surefoot_add_tests(simulation unit surefoot::synth)

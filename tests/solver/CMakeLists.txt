@@ -1,6 +1,6 @@
 find_package(hwy REQUIRED)
 
-surefoot_add_tests(solver unit surefoot_reference surefoot_simulation hwy::hwy)
+surefoot_add_tests(solver unit surefoot_reference surefoot::synth hwy::hwy)
 set_tests_properties(solver PROPERTIES PROCESSORS 2)
 
 # The paper's benchmarks take too long under the sanitizers, so they are a program of their own.

@@ -1,2 +1,0 @@
-surefoot_add_layer(abstraction dynamics)
-target_link_libraries(surefoot_abstraction PRIVATE OpenMP::OpenMP_CXX)

@@ -1,2 +1,0 @@
-surefoot_add_layer(fitting encoding)
-surefoot_optimize(surefoot_fitting 2)
