@@ -30,7 +30,7 @@ constexpr std::array<Rung, 7> rungs = {{{0.1, 0.6, 6},
 constexpr int most_walks = 12;
 constexpr int share_halvings = 3;
 
-/// The tables that one permissive allows.
+/// The tables that some permissive sets allow.
 class Tables {
  public:
   Tables(Planner& planner, const std::vector<Label>& labels, PermissiveSets permissive, int depth,

@@ -32,6 +32,18 @@ class EdgeChoice {
  public:
   explicit EdgeChoice(const Problem& problem)
       : problem_(problem), usual_(problem, {}), spreads_(least_spreads(problem)) {
+    std::vector<Area> targets = {problem.spec.reach_area()};
+    if (problem.spec.goal == Goal::mission) {
+      for (const std::size_t region : problem.spec.mission->regions)
+        targets.push_back(problem.spec.regions[region].area);
+    }
+    const auto borders_start = [&](const Area& area) {
+      return problem.spec.initial &&
+             classify(area, problem.grid, usual_.with_lines(*problem.spec.initial)) ==
+                 Overlap::both;
+    };
+    starts_at_border_ =
+        std::ranges::any_of(targets, borders_start) || borders_start(problem.spec.avoid_area());
     const Misreadings harms = harmful_misreadings(problem, usual_);
     for (std::size_t axis = 0; axis < harms.size(); ++axis) {
       shifts_.emplace_back();
@@ -40,11 +52,7 @@ class EdgeChoice {
       }
     }
     if (has_shifts()) undo_useless_shifts();
-    shift_open_faces(problem.spec.reach_area());
-    if (problem.spec.goal != Goal::mission) return;
-    for (const std::size_t region : problem.spec.mission->regions) {
-      shift_open_faces(problem.spec.regions[region].area);
-    }
+    for (const Area& area : targets) shift_open_faces(area);
   }
 
   EdgeShifts shifts() const { return has_shifts() ? shifts_ : EdgeShifts(); }
@@ -62,11 +70,11 @@ class EdgeChoice {
     return usual_.margin(axis) > 0 && own.cell(0).width() >= 16 * float_spacing(own);
   }
 
-  bool is_costly(std::size_t axis, Interval sliver) const {
+  bool is_costly(std::size_t axis, Interval sliver, bool is_end) const {
     if (sliver.lower > sliver.upper) return false;
     const double affordable = std::min(1e-4, (1 - Aim(problem_).enough()) / 100);
     if (sliver.width() >= affordable * spreads_[axis]) return true;
-    if (!problem_.spec.initial) return false;
+    if (!problem_.spec.initial || !(is_end || starts_at_border_)) return false;
     const Axis& own = problem_.grid.axis(axis);
     const Interval start = (*problem_.spec.initial)[axis];
     // A start on the line itself is where the line's usual edge serves best.
@@ -87,7 +95,8 @@ class EdgeChoice {
     const auto wants = [&](Harm side, bool is_read_above) {
       const bool is_harmful =
           hurts ? hurts_objective(problem_, side) : side.to_lower || side.to_upper;
-      return (is_harmful || is_end) && is_costly(axis, usual_.sliver(axis, line, is_read_above));
+      return (is_harmful || is_end) &&
+             is_costly(axis, usual_.sliver(axis, line, is_read_above), is_end);
     };
     return static_cast<std::int8_t>(int{wants(harm.read_above, true)} -
                                     int{wants(harm.read_below, false)});
@@ -135,6 +144,7 @@ class EdgeChoice {
   const Problem& problem_;
   Readout usual_;
   std::vector<double> spreads_;
+  bool starts_at_border_ = false;
   EdgeShifts shifts_;
 };
 

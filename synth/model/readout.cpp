@@ -5,6 +5,7 @@
 #include <utility>
 #include "synth/model/float_spans.h"
 #include "synth/model/regions/box_cover.h"
+#include "synth/support/error.h"
 
 namespace surefoot {
 namespace {
@@ -49,7 +50,11 @@ Readout::Readout(const Problem& problem, EdgeShifts shifts) : Readout(problem.gr
   for (std::size_t index = 0; index < grid_.dimension(); ++index) {
     if (index < problem.sensor_error.size() && problem.sensor_error[index] > 0) continue;
     const Axis& axis = grid_.axis(index);
-    borders_[index] = borders_of(axis, span_edges(grid_, index, {}, shifts_));
+    try {
+      borders_[index] = borders_of(axis, span_edges(grid_, index, {}, shifts_));
+    } catch (const InputError& error) {
+      throw InputError((problem.file.empty() ? "" : problem.file + ": ") + error.what());
+    }
     for (std::size_t line = 0; line <= axis.cells(); ++line) {
       for (const bool is_read_above : {false, true}) {
         const Interval states = sliver(index, line, is_read_above);

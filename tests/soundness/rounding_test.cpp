@@ -49,8 +49,11 @@ struct LatticeTask {
                         width);
     text += fmt::format("{} = {}}}\n", pick({"stddev", "uniform"}),
                         pick({"0", "1e-9", "1e-7", "0.004", "['1e-9 + 0.01*max(0, v)', 0.02]"}));
-    text += fmt::format("solver = {{engine = '{}', refine = {}}}\n",
-                        is_plain ? pick({"tensor", "frontier"}) : "frontier", pick({1, 1, 2}));
+    text +=
+        fmt::format("solver = {{{}, refine = {}}}\n",
+                    is_plain ? pick({"engine = 'tensor'", "engine = 'frontier'", "method = 'imdp'"})
+                             : "engine = 'frontier'",
+                    pick({1, 1, 2}));
     text += "[regions]\n";
     for (const auto& region :
          {std::array{'a' + 0, 6, 11, 4, 12}, {'b', 0, 3, 7, 12}, {'c', 2, 6, 0, 3}}) {
@@ -87,7 +90,7 @@ struct LatticeTask {
 
 TEST_CASE("runs that stay beside grid lines contradict no bound, however the edges are shifted") {
   int telling = 0;
-  for (std::uint32_t seed = 0; seed < 400; ++seed) {
+  for (std::uint32_t seed = 0; seed < 500; ++seed) {
     LatticeTask lattice(seed);
     INFO("seed ", seed, "\n", lattice.text);
     Problem problem = parse_problem(lattice.text, "lattice.toml");
@@ -141,6 +144,62 @@ spec = {{kind = 'reach-avoid', reach = ['x >= 50010'], horizon = 2}})toml",
       CHECK(solved(problem).lower[1] > 1 - 1e-6);
     }
   }
+}
+
+TEST_CASE("a start on an open face is driven into the region, and one beside a closed face too") {
+  for (const std::string face : {"x > 1", "x >= 1"}) {
+    for (const char* periodic : {"", "'x'"}) {
+      for (const char* solver : {"", "refine = 2", "max_bytes = 800", "engine = 'frontier'"}) {
+        for (const char* goal :
+             {"kind = 'reach-avoid', reach = ['a']", "kind = 'mission', formula = 'eventually a'",
+              "kind = 'reach-avoid', reach = ['a'], objective = 'minimize'"}) {
+          const double start = face == "x > 1" ? 1 : 1 - 1e-9;
+          const std::string text = fmt::format(R"toml(
+state = {{names = ['x'], lower = [-2], upper = [3], cells = 20, periodic = [{0}]}}
+input = {{names = ['u'], values = [0.8, 1]}}
+dynamics = {{mean = ['x + u'], stddev = 0.05}}
+regions = {{a = '{1}'}}
+solver = {{{2}}}
+spec = {{{3}, horizon = 3, initial = {{lower = [{4}], upper = [{4}]}}}})toml",
+                                               periodic, face, solver, goal, start);
+          INFO(text);
+          const Synthesis result = synthesize(parse_problem(text, "face.toml"));
+          REQUIRE(!result.policy.empty());
+          const Blob blob(result.policy);
+          CHECK(blob.decide(std::array{1.0F}, 0).action.has_value());
+          CHECK(blob.decide(std::array{1.1F}, 0).outcome == Outcome::reached);
+          CHECK(simulate(ClosedLoop(result.problem, blob)).successes() == SimulationOptions().runs);
+          CHECK(result.summary.initial_lower.value_or(0) > 0.999);
+        }
+      }
+    }
+  }
+}
+
+TEST_CASE("a state that stands still may start where the grid ends, whose float is beyond it") {
+  const Synthesis result = synthesize(parse_problem(R"toml(
+state = {names = ['g'], lower = [0.7], upper = [1.7], cells = 10}
+input = {names = ['u'], values = [0, 1]}
+time = {period = 0.25}
+dynamics = {derivative = ['0'], stddev = 0}
+spec = {kind = 'safety', horizon = 20, initial = {lower = [0.7], upper = [1.7]}})toml",
+                                                    "still.toml"));
+  CHECK(result.summary.initial_lower.value_or(0) > 0.999);
+  const Blob blob(result.policy);
+  for (const float end : {0.7F, 1.7F}) CHECK(blob.decide(std::array{end}, 0).action.has_value());
+}
+
+TEST_CASE("floats that are half a cell apart are paid for, with the advice to move the origin") {
+  const Problem problem = parse_problem(R"toml(
+state = {names = ['y'], lower = [5e6], upper = [5000016], cells = 16}
+input = {names = ['u'], values = [-2, 2]}
+dynamics = {mean = ['y + u'], stddev = 0.1}
+spec = {kind = 'reach-avoid', reach = ['y >= 5000010'], horizon = 12, initial = {lower = [5000001.9], upper = [5000001.9]}})toml",
+                                        "far.toml");
+  // After four steps the mean is 0.1 short of the face and the deviation 0.2. The chip stops in the
+  // last 0.25, which holds Phi(0.5) - Phi(-0.75) = 0.4648.
+  CHECK(synthesize(problem).summary.initial_lower.value_or(1) <= 1 - 0.4648);
+  CHECK(rounding_warnings(problem).at(0).find("move the origin") != std::string::npos);
 }
 
 TEST_CASE("rounding costs a problem with ordinary noise next to nothing") {

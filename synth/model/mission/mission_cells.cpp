@@ -29,22 +29,22 @@ std::vector<Overlap> measured_overlaps(const Problem& problem, std::vector<Overl
   return cells;
 }
 
-/// Tells cells apart by one more overlap, which `note` enters in a sight.
+/// Tells cells apart by one more overlap, which `note` enters in a valuation.
 template <class Note>
-void subdivide(Sights& sights, const std::vector<Overlap>& cells, Note note) {
+void subdivide(Valuations& valuations, const std::vector<Overlap>& cells, Note note) {
   constexpr Letter unseen = 0xFFFF;
-  const std::vector<Sight> before = std::exchange(sights.distinct, {});
+  const std::vector<Valuation> before = std::exchange(valuations.distinct, {});
   std::vector<Letter> letters(3 * before.size(), unseen);
   for (std::size_t cell = 0; cell < cells.size(); ++cell) {
-    const std::size_t old = sights.of_cell[cell];
+    const std::size_t old = valuations.of_cell[cell];
     Letter& letter = letters[3 * old + static_cast<std::size_t>(cells[cell])];
     if (letter == unseen) {
-      letter = static_cast<Letter>(sights.distinct.size());
-      note(sights.distinct.emplace_back(before[old]), cells[cell]);
+      letter = static_cast<Letter>(valuations.distinct.size());
+      note(valuations.distinct.emplace_back(before[old]), cells[cell]);
     }
-    sights.of_cell[cell] = letter;
+    valuations.of_cell[cell] = letter;
   }
-  if (sights.distinct.size() <= limits::mission_letters) return;
+  if (valuations.distinct.size() <= limits::mission_letters) return;
   throw KeyError("spec.formula",
                  fmt::format("the regions of spec.formula overlap the cells in more than the limit "
                              "of {} ways; join those that the formula treats alike",
@@ -53,17 +53,18 @@ void subdivide(Sights& sights, const std::vector<Overlap>& cells, Note note) {
 
 /// Cells are read as for a reach set, so that a formula gives the bounds of the goal that it
 /// spells.
-Sights region_sights(const Problem& problem, const Grid& grid, bool measured) {
-  Sights sights{{Sight()}, std::vector<Letter>(grid.cells())};
+Valuations region_valuations(const Problem& problem, const Grid& grid, bool measured) {
+  Valuations valuations{{Valuation()}, std::vector<Letter>(grid.cells())};
   const std::vector<bool> noisy = noisy_axes(problem);
   const std::vector<std::size_t>& regions = problem.spec.mission->regions;
   for (std::size_t bit = 0; bit < regions.size(); ++bit) {
     std::vector<Overlap> cells =
         cell_overlaps(problem.spec.regions[regions[bit]].area, grid, noisy);
     if (measured) cells = measured_overlaps(problem, std::move(cells));
-    subdivide(sights, cells, [&](Sight& sight, Overlap there) { sight.reading.add(bit, there); });
+    subdivide(valuations, cells,
+              [&](Valuation& valuation, Overlap there) { valuation.reading.add(bit, there); });
   }
-  return sights;
+  return valuations;
 }
 
 }  // namespace
@@ -127,20 +128,22 @@ std::set<Reading> possible_readings(const Problem& problem) {
 }
 
 Automaton chip_automaton(const Problem& problem) {
-  Sights sights = region_sights(problem, problem.grid, !problem.sensor_error.empty());
+  Valuations valuations = region_valuations(problem, problem.grid, !problem.sensor_error.empty());
   const std::vector<Label> labels = Judge(problem, problem.grid).labels();
   std::vector<Overlap> failed(labels.size());
   std::ranges::transform(labels, failed.begin(), [](Label label) {
     return label.pessimistic == Verdict::failure ? Overlap::both : Overlap::outside;
   });
-  subdivide(sights, behind_measurement(problem, std::move(failed), Overlap::both),
-            [](Sight& sight, Overlap there) { sight.may_have_failed = there != Overlap::outside; });
-  return cautious_modes(*problem.spec.mission->machine, std::move(sights),
+  subdivide(valuations, behind_measurement(problem, std::move(failed), Overlap::both),
+            [](Valuation& valuation, Overlap there) {
+              valuation.may_have_failed = there != Overlap::outside;
+            });
+  return cautious_modes(*problem.spec.mission->machine, std::move(valuations),
                         problem.spec.horizon.has_value());
 }
 
 Automaton hopeful_automaton(const Problem& problem, const Grid& analysed) {
-  return hopeful_modes(*problem.spec.mission->machine, region_sights(problem, analysed, false),
+  return hopeful_modes(*problem.spec.mission->machine, region_valuations(problem, analysed, false),
                        problem.spec.horizon.has_value());
 }
 

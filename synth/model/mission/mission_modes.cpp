@@ -24,13 +24,13 @@ namespace {
                              limits::mission_modes));
 }
 
-/// The subset construction, minimized. Its automaton has one letter per sight, and is `lost`
+/// The subset construction, minimized. Its automaton has one letter per valuation, and is `lost`
 /// wherever no win can follow.
 class StageSets {
  public:
-  StageSets(const MissionMachine& machine, std::span<const Sight> sights, bool cautious,
+  StageSets(const MissionMachine& machine, std::span<const Valuation> valuations, bool cautious,
             bool can_end)
-      : order_(machine), letters_(sights.size()), cautious_(cautious) {
+      : order_(machine), letters_(valuations.size()), cautious_(cautious) {
     constexpr std::size_t most_sets = 16 * limits::mission_modes;
     sets_ = {{MissionMachine::lost}, {MissionMachine::won}, {machine.start()}};
     for (std::size_t set = 0; set < sets_.size(); ++set) numbers_.emplace(sets_[set], set);
@@ -39,8 +39,8 @@ class StageSets {
       if (sets_.size() > most_sets) refuse_many_modes();
       wins_.push_back(cautious ? std::ranges::all_of(sets_[set], wins)
                                : std::ranges::any_of(sets_[set], wins));
-      for (const Sight& sight : sights) {
-        MissionStages next = reduced(machine.successors(sets_[set], sight.reading));
+      for (const Valuation& valuation : valuations) {
+        MissionStages next = reduced(machine.successors(sets_[set], valuation.reading));
         const auto [entry, is_new] = numbers_.emplace(next, sets_.size());
         if (is_new) sets_.push_back(std::move(next));
         next_.push_back(entry->second);
@@ -129,33 +129,34 @@ class StageSets {
 
 /// Gives every mode a twin in doubt, and turns each loss into a move to the twin that plays on as
 /// if the doubt were unfounded.
-void add_doubt(Automaton& automaton, const MissionMachine& machine, std::span<const Sight> sights,
-               StageSets& sets) {
+void add_doubt(Automaton& automaton, const MissionMachine& machine,
+               std::span<const Valuation> valuations, StageSets& sets) {
   const std::size_t plans = automaton.plans;
-  automaton.transitions.resize(2 * plans * sights.size());
+  automaton.transitions.resize(2 * plans * valuations.size());
   automaton.wins_at_end.resize(2 * plans, false);
   for (std::size_t mode = 0; mode < plans; ++mode) {
     automaton.plan.push_back(static_cast<Mode>(mode));
-    for (std::size_t letter = 0; letter < sights.size(); ++letter) {
-      Mode& next = automaton.transitions[mode * sights.size() + letter];
+    for (std::size_t letter = 0; letter < valuations.size(); ++letter) {
+      Mode& next = automaton.transitions[mode * valuations.size() + letter];
       Mode played = next;
       if (next == Automaton::lost) {
-        MissionStages left = machine.successors(sets.stages_of(mode), sights[letter].reading);
+        MissionStages left = machine.successors(sets.stages_of(mode), valuations[letter].reading);
         std::erase(left, MissionMachine::lost);
         played = sets.mode_of(left);
       }
       const auto twin = static_cast<Mode>(plans + (played < plans ? played : mode));
-      automaton.transitions[(plans + mode) * sights.size() + letter] = twin;
+      automaton.transitions[(plans + mode) * valuations.size() + letter] = twin;
       if (next == Automaton::lost) next = twin;
       // The true run is over, one way or the other, so staying claims nothing.
-      if (next == Automaton::won && sights[letter].may_have_failed) next = static_cast<Mode>(mode);
+      if (next == Automaton::won && valuations[letter].may_have_failed)
+        next = static_cast<Mode>(mode);
     }
   }
 }
 
 /// Finds the true stages that may lie behind each mode, and loses where all of them do.
 void add_sure_losses(Automaton& automaton, const MissionMachine& machine,
-                     std::span<const Sight> sights) {
+                     std::span<const Valuation> valuations) {
   std::vector<bool> may_lose(automaton.transitions.size());
   std::vector<bool> may_go_on(automaton.transitions.size());
   std::vector<std::pair<Mode, MissionStage>> pending = {{0, machine.start()}};
@@ -164,10 +165,10 @@ void add_sure_losses(Automaton& automaton, const MissionMachine& machine,
     const Mode mode = pending.back().first;
     const MissionStages from = {pending.back().second};
     pending.pop_back();
-    for (std::size_t letter = 0; letter < sights.size(); ++letter) {
-      const std::size_t place = mode * sights.size() + letter;
+    for (std::size_t letter = 0; letter < valuations.size(); ++letter) {
+      const std::size_t place = mode * valuations.size() + letter;
       const Mode next = automaton.transitions[place];
-      for (const MissionStage stage : machine.successors(from, sights[letter].reading)) {
+      for (const MissionStage stage : machine.successors(from, valuations[letter].reading)) {
         (stage == MissionMachine::lost ? may_lose : may_go_on)[place] = true;
         if (stage > MissionMachine::won && next != Automaton::won &&
             seen.emplace(next, stage).second) {
@@ -201,10 +202,10 @@ void drop_unused_doubt(Automaton& automaton) {
   automaton.wins_at_end.resize(kept.size());
 }
 
-/// Gives sights one letter where they move every mode alike. A run may start on the line between
-/// two cells, where the regions of both mix; so a mixture of one letter's sights must start alike
-/// too.
-Automaton with_letters(Automaton automaton, const MissionMachine& machine, Sights sights,
+/// Gives valuations one letter where they move every mode alike. A run may start on the line
+/// between two cells, where the regions of both mix; so a mixture of one letter's valuations must
+/// start alike too.
+Automaton with_letters(Automaton automaton, const MissionMachine& machine, Valuations valuations,
                        StageSets& sets) {
   const MissionStages start = {machine.start()};
   const auto first_step = [&](Reading reading) {
@@ -213,7 +214,7 @@ Automaton with_letters(Automaton automaton, const MissionMachine& machine, Sight
   std::multimap<std::vector<Mode>, Letter> columns;
   std::vector<Reading> mixtures;
   std::vector<Letter> letter_of;
-  for (const Sight& sight : sights.distinct) {
+  for (const Valuation& valuation : valuations.distinct) {
     std::vector<Mode> column;
     for (std::size_t mode = 0; mode < automaton.modes(); ++mode) {
       column.push_back(automaton.transitions[mode * automaton.letters + letter_of.size()]);
@@ -222,16 +223,16 @@ Automaton with_letters(Automaton automaton, const MissionMachine& machine, Sight
     for (; entry != end; ++entry) {
       Reading& others = mixtures[entry->second];
       const Reading mixed = {
-          others.inside & sight.reading.inside,
-          others.unsure | sight.reading.unsure | (others.inside ^ sight.reading.inside)};
+          others.inside & valuation.reading.inside,
+          others.unsure | valuation.reading.unsure | (others.inside ^ valuation.reading.inside)};
       const MissionStages step = first_step(mixed);
-      if (step != first_step(others) || step != first_step(sight.reading)) continue;
+      if (step != first_step(others) || step != first_step(valuation.reading)) continue;
       others = mixed;
       break;
     }
     if (entry == end) {
       entry = columns.emplace(std::move(column), static_cast<Letter>(mixtures.size()));
-      mixtures.push_back(sight.reading);
+      mixtures.push_back(valuation.reading);
     }
     letter_of.push_back(entry->second);
   }
@@ -242,25 +243,25 @@ Automaton with_letters(Automaton automaton, const MissionMachine& machine, Sight
       automaton.transitions[mode * automaton.letters + letter] = column[mode];
     }
   }
-  automaton.cell_letters = std::move(sights.of_cell);
+  automaton.cell_letters = std::move(valuations.of_cell);
   for (Letter& letter : automaton.cell_letters) letter = letter_of[letter];
   return automaton;
 }
 
 }  // namespace
 
-Automaton cautious_modes(const MissionMachine& machine, Sights sights, bool can_end) {
-  StageSets sets(machine, sights.distinct, true, can_end);
+Automaton cautious_modes(const MissionMachine& machine, Valuations valuations, bool can_end) {
+  StageSets sets(machine, valuations.distinct, true, can_end);
   Automaton automaton = sets.automaton();
-  add_doubt(automaton, machine, sights.distinct, sets);
-  add_sure_losses(automaton, machine, sights.distinct);
+  add_doubt(automaton, machine, valuations.distinct, sets);
+  add_sure_losses(automaton, machine, valuations.distinct);
   drop_unused_doubt(automaton);
-  return with_letters(std::move(automaton), machine, std::move(sights), sets);
+  return with_letters(std::move(automaton), machine, std::move(valuations), sets);
 }
 
-Automaton hopeful_modes(const MissionMachine& machine, Sights sights, bool can_end) {
-  StageSets sets(machine, sights.distinct, false, can_end);
-  return with_letters(sets.automaton(), machine, std::move(sights), sets);
+Automaton hopeful_modes(const MissionMachine& machine, Valuations valuations, bool can_end) {
+  StageSets sets(machine, valuations.distinct, false, can_end);
+  return with_letters(sets.automaton(), machine, std::move(valuations), sets);
 }
 
 bool can_be_won(const Automaton& automaton) {
