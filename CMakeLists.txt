@@ -27,7 +27,7 @@ if(SUREFOOT_PYTHON_MODULE)
   set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 endif()
 
-include(synth/strict_floats.cmake)
+include(synth/cmake/strict_floats.cmake)
 add_compile_options(-Wall -Wextra -Wconversion $<$<BOOL:${SUREFOOT_WERROR}>:-Werror>)
 
 add_subdirectory(runtime)

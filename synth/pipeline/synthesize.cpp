@@ -9,6 +9,7 @@
 #include "synth/pipeline/search.h"
 #include "synth/pipeline/synthesis_text.h"
 #include "synth/support/error.h"
+#include "synth/support/strict_floats.h"
 
 namespace surefoot {
 namespace {
@@ -64,6 +65,7 @@ Synthesis conclude(const Problem& given, Found found, const Context& context) {
 }  // namespace
 
 Synthesis synthesize(const Problem& problem, const SynthesisOptions& options) {
+  const StrictFloats strict;
   const auto start = std::chrono::steady_clock::now();
   validate_request(problem);
   const Context context(options);
