@@ -8,6 +8,7 @@
 #include <set>
 #include <utility>
 
+#include "synth/encoding/rounding.h"
 #include "synth/model/objective.h"
 #include "synth/pipeline/obstruction.h"
 #include "synth/pipeline/rehearsal.h"
@@ -52,6 +53,10 @@ std::string trial_text(const Problem& problem, const Trial& trial) {
   const std::string text = grid_text(problem);
   const Aim aim(problem);
   if (!trial.is_settled) return text + "set aside before it settled";
+  if (!trial.attempt && trial.fell_to) {
+    return text + (aim.is_success() ? "falls below " + decimal_up(*trial.fell_to, 3)
+                                    : "rises above " + decimal_down(1 - *trial.fell_to, 3));
+  }
   if (!trial.attempt) return text + fmt::format("about {:.3f}", aim.turned(trial.start));
   const Fitted& fitted = trial.attempt->fitted;
   if (!fitted.fits) return text + "too large, at " + counted(fitted.blob.size(), "byte");
@@ -122,11 +127,12 @@ class Search {
     const auto lives = [](const Line& line) {
       return line.rehearsal == Rehearsal::End::won || line.start() > 0.01;
     };
-    const auto is_alive = [](const Line& line) { return line.start() > 0.01; };
-    return has_levelled_off_ ||
+    const double best = std::ranges::max_element(lines_, {}, &Line::start)->start();
+    // A long period may well get nowhere where a shorter one succeeds.
+    const auto barren = std::ranges::count_if(lines_, &Line::is_barren);
+    return (has_levelled_off_ && best < 0.8 * Aim(given_).enough()) ||
            (std::ranges::any_of(lines_, fails) && std::ranges::none_of(lines_, lives)) ||
-           (std::ranges::any_of(lines_, &Line::is_barren) &&
-            std::ranges::none_of(lines_, is_alive));
+           (barren >= std::min<std::ptrdiff_t>(2, std::ssize(lines_)) && best <= 0.01);
   }
 
   Line* next_line() {
@@ -161,7 +167,7 @@ class Search {
     if (!is_doubtful() || line.is_gaining()) return "";
     if (!doubtful_end_)
       doubtful_end_ = std::max(doubtful_work, 1.5 * spent_) * given_.settings.effort;
-    if (spent_ + line.work() <= *doubtful_end_) return "";
+    if (spent_ + line.work() * line.overrun() <= *doubtful_end_) return "";
     return fmt::format("finer grids look hopeless too; solver.effort = {:g} tries them",
                        4 * given_.settings.effort);
   }
@@ -255,12 +261,17 @@ class Search {
     return std::nullopt;
   }
 
-  /// Certifies the best grid, or if none got anywhere the first.
+  /// Certifies the best grid. If that is far from enough, a coarser one that is nearly as good will
+  /// do.
   Attempt best_attempt() {
     for (const Line& line : lines_) fault_ = fault_ ? fault_ : line.fault();
     if (tried_.empty()) std::rethrow_exception(fault_);
     Tried* best = &most_promising();
-    if (!best->trial.attempt && best->trial.start < 1e-3) best = &tried_.front();
+    if (!best->trial.attempt && best->trial.start < Aim(given_).enough() / 2) {
+      const double start = best->trial.start;
+      best = &*std::ranges::find_if(
+          tried_, [&](const Tried& each) { return each.trial.start >= 0.8 * start - 1e-3; });
+    }
     if (!best->trial.attempt) {
       best->trial = run_trial(best->problem, context_, std::max(2 * best->trial.work, 1e9));
     }
@@ -285,6 +296,8 @@ class Search {
       found.remarks +=
           "The bounds level off as the cells shrink, so the cause lies in the problem: its noise, "
           "disturbances or sensor, against the strength of its inputs.\n";
+      found.finer_may_help = false;
+    } else if (doubtful_end_) {
       found.finer_may_help = false;
     }
     return found;

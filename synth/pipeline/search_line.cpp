@@ -64,6 +64,7 @@ void SearchLine::prepare() {
 void SearchLine::advance(const Trial& trial) {
   const bool gains = 1 - trial.start < 0.9 * (1 - start_);
   stalls_ = !gains && (start_ > 0.2 || trial.attempt) ? stalls_ + 1 : 0;
+  if (work_ > 0) overrun_ = std::max(1.0, trial.work / work_);
   is_gaining_ = promise_ >= 0 && 1 - trial.start < 0.7 * (1 - start_);
   promise_ = std::max(promise_, trial.promise);
   start_ = std::max(start_, trial.start);

@@ -17,7 +17,9 @@ class SearchLine {
   /// Null once there is nothing more to try.
   const Problem* next() const { return next_ ? &*next_ : nullptr; }
   bool has_ladder() const { return ladder_.has_value(); }
-  double work() const { return work_; }    ///< Expected of the next attempt.
+  double work() const { return work_; }  ///< Expected of the next attempt.
+  /// How many times its expected work the last one took; at least 1.
+  double overrun() const { return overrun_; }
   double start() const { return start_; }  ///< The best so far.
   /// Below 0 before the first attempt, and lower still once attempts get no further.
   double standing() const { return stalls_ < 2 ? promise_ : -2; }
@@ -48,6 +50,7 @@ class SearchLine {
   std::optional<Problem> next_;
   double memory_;
   double work_ = 0;
+  double overrun_ = 1;
   double promise_ = -1;
   double start_ = 0;
   int stalls_ = 0;  ///< Attempts in a row that got somewhere, but no further than before.

@@ -28,6 +28,9 @@ struct Estimate {
   std::vector<double> roughness;
   /// False if the sweeps were stopped on a guess or for lack of work. `start` then says little.
   bool is_settled = true;
+  /// If the sweeps were stopped once the value had fallen too far: that value. `start` is then a
+  /// guess.
+  std::optional<double> fell_to = {};
 };
 
 struct SolveResult {

@@ -54,10 +54,10 @@ void Forecast::update() {
     outlook_ *= std::pow(rate, remaining / stretch);
   }
   const double too_low = planner_.enough() - (1 - planner_.enough()) / 2;
-  if (outlook_ >= too_low) return;
+  if (outlook_ >= too_low || sweeps < 2) return;
   is_sure_to_miss_ = start < too_low;
   planner_.limit_work(0);
-  if (sweeps >= 2 * stretch || sweeps < 2 || start <= 0) return;
+  if (sweeps >= 2 * stretch || start <= 0) return;
   outlook_ *= std::pow(std::min(1.0, start / starts_[sweeps - 2]), remaining);
 }
 
@@ -70,6 +70,7 @@ Estimate Forecast::estimate() const {
   estimate.promise =
       estimate.start + 1e-3 * (rises_ ? mean - given_mean_ : sweeps / (100 + sweeps));
   estimate.is_settled = !choice_.is_cut_short || is_sure_to_miss_;
+  if (is_sure_to_miss_) estimate.fell_to = starts_.back();
   if (choice_.sweeps > 0 && (!rises_ || mean > 3 * given_mean_)) {
     estimate.roughness = roughness_of(planner_.lattice(), choice_.values);
   }
