@@ -4,17 +4,15 @@
 
 #include <algorithm>
 #include <cmath>
-#include <functional>
 #include <utility>
 
 #include "synth/model/objective.h"
 #include "synth/model/regions/labels.h"
 #include "synth/model/sensor.h"
+#include "synth/pipeline/counterfactual.h"
 #include "synth/pipeline/nominal_system.h"
 #include "synth/pipeline/obstruction.h"
 #include "synth/pipeline/rehearsal.h"
-#include "synth/pipeline/search.h"
-#include "synth/pipeline/synthesis_text.h"
 #include "synth/support/joined.h"
 #include "synth/support/quantities.h"
 
@@ -68,77 +66,6 @@ std::string obstruction_text(const Problem& problem, const Obstruction& found) {
         "  The horizon is too short{}: the goal takes at least {:.2g} times as long. Try {}.\n",
         found.tight_axis ? " for that range" : "", std::floor(10 * *found.horizons) / 10,
         longer_horizon(problem, 2 * static_cast<std::size_t>(steps)));
-  }
-  return text;
-}
-
-/// Whether `other` is so much more merit than the attempt's that the difference explains a poor
-/// bound.
-bool explains(const Attempt& attempt, double other) {
-  const Aim aim(attempt.problem);
-  const double own =
-      aim.merit(attempt.initial.value_or(attempt.fitted.solution.summary.mean_bounds()));
-  return (aim.enough() > 0 && other >= aim.enough()) ||
-         (other > own + 0.1 && 1 - other < (1 - own) / 2);
-}
-
-std::string squeeze_text(const Attempt& attempt) {
-  const Fitted& fitted = attempt.fitted;
-  const Aim aim(attempt.problem);
-  const Interval before = fitted.unconstrained_initial.value_or(fitted.unconstrained.mean_bounds());
-  if (fitted.sufficient_bytes == 0 || !explains(attempt, aim.merit(before))) return "";
-  return fmt::format(
-      "  The size is the cause: without a limit the chance is {}. Try solver.max_bytes = {}, which "
-      "keeps that.\n",
-      own_bound_text(aim, aim.own_bound(before)), fitted.sufficient_bytes);
-}
-
-/// Solves again with something taken away, and blames that if the bound then recovers.
-std::string counterfactual_text(const Problem& given, const Attempt& attempt,
-                                const Context& context,
-                                const std::function<void(Problem&)>& take_away,
-                                std::string_view format) {
-  constexpr double affordable_work = 5e9;
-  Problem other = given.choices.cells ? given : attempt.problem;
-  other.settings.max_bytes.reset();
-  other.settings.checkpoint.reset();
-  other.settings.engine = attempt.fitted.solution.analysis.engine;
-  other.settings.effort /= 20;
-  take_away(other);
-  if (other.at_period) {
-    other.at_period = [make = other.at_period, take_away](double period) {
-      Problem problem = make(period);
-      take_away(problem);
-      return problem;
-    };
-  }
-  if (!other.choices.any() && expected_cost(other).work > 4 * affordable_work) return "";
-  const std::optional<Attempt> solved =
-      other.choices.any() ? search(other, context.quiet()).attempt
-                          : run_trial(other, context.quiet(), affordable_work).attempt;
-  if (!solved) return "";
-  const Aim aim(other);
-  const Interval bounds = solved->initial.value_or(solved->fitted.solution.summary.mean_bounds());
-  if (!explains(attempt, aim.merit(bounds))) return "";
-  return fmt::format(fmt::runtime(format), own_bound_text(aim, aim.own_bound(bounds)));
-}
-
-std::string uncertainty_text(const Problem& given, const Attempt& attempt, const Context& context) {
-  std::string text;
-  if (!given.sensor_error.empty()) {
-    text = counterfactual_text(
-        given, attempt, context, [](Problem& problem) { problem.sensor_error.clear(); },
-        "  The sensor's error is the cause: without it the chance is {}. The error counts in whole "
-        "cells, so try a better sensor, smaller cells or a longer period.\n");
-  }
-  if (text.empty() && !given.disturbance.range.empty()) {
-    const auto calm = [](Problem& problem) {
-      for (Interval& side : problem.disturbance.range) side = {side.middle(), side.middle()};
-    };
-    text = counterfactual_text(
-        given, attempt, context, calm,
-        "  The disturbance is the cause: held at the middle of its range, the chance is {}. "
-        "Try a narrower range, stronger inputs or smaller cells.\n");
   }
   return text;
 }

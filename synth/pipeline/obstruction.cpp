@@ -15,7 +15,7 @@
 namespace surefoot {
 namespace {
 
-/// The enclosures that following one horizon may take.
+/// The enclosures that following one horizon should take.
 constexpr std::size_t most_enclosures = 20000;
 constexpr std::size_t most_substeps = 1000;
 /// The noise may help by so many deviations of its sum over the steps.
@@ -87,7 +87,7 @@ class ReachableBox {
   }
 
   bool is_affordable() const {
-    return steps_ * problem_.inputs.actions() <= most_enclosures &&
+    return steps_ * problem_.inputs.actions() <= 3 * most_enclosures &&
            NominalSystem(problem_).exists();
   }
 

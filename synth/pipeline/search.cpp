@@ -5,15 +5,13 @@
 #include <algorithm>
 #include <cmath>
 #include <exception>
-#include <set>
 #include <utility>
 
-#include "synth/encoding/rounding.h"
 #include "synth/model/objective.h"
 #include "synth/pipeline/obstruction.h"
 #include "synth/pipeline/rehearsal.h"
 #include "synth/pipeline/search_line.h"
-#include "synth/pipeline/synthesis_text.h"
+#include "synth/pipeline/search_text.h"
 #include "synth/support/error.h"
 #include "synth/support/joined.h"
 #include "synth/support/quantities.h"
@@ -41,45 +39,6 @@ double work_budget(const Problem& problem) {
 /// A grid that is only just fine enough settles slowly, and a finer one is then the quicker way.
 double patience_for(const Problem& problem) { return problem.sensor_error.empty() ? 5 : 40; }
 
-std::string grid_text(const Problem& problem) {
-  std::string text = problem.period ? fmt::format("period {:g}, ", *problem.period) : "";
-  text += fmt::format("{} cells", joined(problem.grid.shape(), " x "));
-  const std::vector<std::size_t> factors = refine_factors(problem);
-  if (std::ranges::max(factors) > 1) text += fmt::format(" refined by {}", joined(factors, " x "));
-  return "  " + text + ": ";
-}
-
-std::string trial_text(const Problem& problem, const Trial& trial) {
-  const std::string text = grid_text(problem);
-  const Aim aim(problem);
-  if (!trial.is_settled) return text + "set aside before it settled";
-  if (!trial.attempt && trial.fell_to) {
-    return text + (aim.is_success() ? "falls below " + decimal_up(*trial.fell_to, 3)
-                                    : "rises above " + decimal_down(1 - *trial.fell_to, 3));
-  }
-  if (!trial.attempt) return text + fmt::format("about {:.3f}", aim.turned(trial.start));
-  const Fitted& fitted = trial.attempt->fitted;
-  if (!fitted.fits) return text + "too large, at " + counted(fitted.blob.size(), "byte");
-  return text + fmt::format("{} in {}", own_bound_text(aim, aim.turned(trial.start)),
-                            counted(fitted.blob.size(), "byte"));
-}
-
-std::string lines_to_paste(const Problem& given, const Problem& found) {
-  std::string text = "To skip the search, put these in the file:\n";
-  if (given.choices.cells) {
-    text += fmt::format("  [state]\n  cells = [{}]\n", joined(found.grid.shape(), ", "));
-  }
-  if (!given.choices.periods.empty()) {
-    text += fmt::format("  [time]\n  period = {}\n", found.period.value_or(0));
-  }
-  std::string solver;
-  if (found.settings.engine != given.settings.engine) solver += "  engine = \"frontier\"\n";
-  if (found.settings.refine != given.settings.refine) {
-    solver += fmt::format("  refine = [{}]\n", joined(found.settings.refine, ", "));
-  }
-  return solver.empty() ? text : text + "  [solver]\n" + solver;
-}
-
 class Search {
  public:
   Search(const Problem& problem, const Context& context)
@@ -97,8 +56,9 @@ class Search {
     while (Line* line = attempt ? nullptr : next_line()) attempt = try_next(*line);
     if (!attempt) attempt = try_unsettled();
     if (!attempt) attempt = best_attempt();
-    if (!succeeds(*attempt) && (given_.settings.require || !attempt->fitted.fits))
+    if (!succeeds(*attempt) && (given_.settings.require || !attempt->fitted.fits)) {
       return give_up(std::move(*attempt));
+    }
     std::string remarks = lines_to_paste(given_, attempt->problem);
     return {std::move(*attempt), std::move(remarks)};
   }
@@ -106,7 +66,8 @@ class Search {
  private:
   struct Line : SearchLine {
     using SearchLine::SearchLine;
-    std::optional<Rehearsal::End> rehearsal;
+    std::optional<Rehearsal::End> rehearsal;  ///< What is known of the nominal system.
+    bool is_rehearsed = false;
   };
   struct Tried {
     Problem problem;
@@ -155,18 +116,21 @@ class Search {
   /// Why the line is not worth its next attempt, or nothing. It is asked only once the search costs
   /// more than the question does.
   std::string reason_to_close(Line& line, const Problem& problem) {
-    if (tried_.empty() || !given_.settings.require || spent_ + line.work() < rehearsal_work)
+    if (tried_.empty() || !given_.settings.require || spent_ + line.work() < rehearsal_work) {
       return "";
+    }
     const Aim aim(problem);
     if (const std::optional<double> ceiling = line.ceiling(); ceiling && *ceiling < aim.enough()) {
       has_levelled_off_ = true;
       return "finer grids gain too little";
     }
-    if (line.start() <= 0.01 && aim.is_success() && fails_nominally(line, problem))
+    if (line.start() <= 0.01 && aim.is_success() && fails_nominally(line, problem)) {
       return "fails even without noise";
+    }
     if (!is_doubtful() || line.is_gaining()) return "";
-    if (!doubtful_end_)
+    if (!doubtful_end_) {
       doubtful_end_ = std::max(doubtful_work, 1.5 * spent_) * given_.settings.effort;
+    }
     if (spent_ + line.work() * line.overrun() <= *doubtful_end_) return "";
     return fmt::format("finer grids look hopeless too; solver.effort = {:g} tries them",
                        4 * given_.settings.effort);
@@ -177,9 +141,10 @@ class Search {
       line.rehearsal = Rehearsal::End::unknown;
       if (find_obstruction(problem, context_.progress())) line.rehearsal = Rehearsal::End::lost;
     }
-    const bool is_due =
-        !rehearsed_.empty() || (line.standing() >= 0 && line.work() > 2 * rehearsal_work);
-    if (line.rehearsal == Rehearsal::End::unknown && is_due && rehearsed_.insert(&line).second) {
+    const bool is_due = std::ranges::any_of(lines_, &Line::is_rehearsed) ||
+                        (line.standing() >= 0 && line.work() > 2 * rehearsal_work);
+    if (line.rehearsal == Rehearsal::End::unknown && is_due &&
+        !std::exchange(line.is_rehearsed, true)) {
       spent_ += rehearsal_work / 2;
       Rehearsal rehearsal = rehearse(problem, false, context_.progress());
       // Its way need not be the shortest.
@@ -308,7 +273,6 @@ class Search {
   double budget_;
   double spent_ = 0;
   std::vector<Line> lines_;
-  std::set<const Line*> rehearsed_;
   std::vector<Tried> tried_;
   std::exception_ptr fault_;
   bool has_levelled_off_ = false;

@@ -1,0 +1,51 @@
+#include "synth/pipeline/search_text.h"
+
+#include <fmt/core.h>
+#include <algorithm>
+#include "synth/encoding/rounding.h"
+#include "synth/pipeline/synthesis_text.h"
+#include "synth/support/joined.h"
+#include "synth/support/quantities.h"
+
+namespace surefoot {
+
+std::string grid_text(const Problem& problem) {
+  std::string text = problem.period ? fmt::format("period {:g}, ", *problem.period) : "";
+  text += fmt::format("{} cells", joined(problem.grid.shape(), " x "));
+  const std::vector<std::size_t> factors = refine_factors(problem);
+  if (std::ranges::max(factors) > 1) text += fmt::format(" refined by {}", joined(factors, " x "));
+  return "  " + text + ": ";
+}
+
+std::string trial_text(const Problem& problem, const Trial& trial) {
+  const std::string text = grid_text(problem);
+  const Aim aim(problem);
+  if (!trial.is_settled) return text + "set aside before it settled";
+  if (!trial.attempt && trial.fell_to) {
+    return text + (aim.is_success() ? "falls below " + decimal_up(*trial.fell_to, 3)
+                                    : "rises above " + decimal_down(1 - *trial.fell_to, 3));
+  }
+  if (!trial.attempt) return text + fmt::format("about {:.3f}", aim.turned(trial.start));
+  const Fitted& fitted = trial.attempt->fitted;
+  if (!fitted.fits) return text + "too large, at " + counted(fitted.blob.size(), "byte");
+  return text + fmt::format("{} in {}", own_bound_text(aim, aim.turned(trial.start)),
+                            counted(fitted.blob.size(), "byte"));
+}
+
+std::string lines_to_paste(const Problem& given, const Problem& found) {
+  std::string text = "To skip the search, put these in the file:\n";
+  if (given.choices.cells) {
+    text += fmt::format("  [state]\n  cells = [{}]\n", joined(found.grid.shape(), ", "));
+  }
+  if (!given.choices.periods.empty()) {
+    text += fmt::format("  [time]\n  period = {}\n", found.period.value_or(0));
+  }
+  std::string solver;
+  if (found.settings.engine != given.settings.engine) solver += "  engine = \"frontier\"\n";
+  if (found.settings.refine != given.settings.refine) {
+    solver += fmt::format("  refine = [{}]\n", joined(found.settings.refine, ", "));
+  }
+  return solver.empty() ? text : text + "  [solver]\n" + solver;
+}
+
+}  // namespace surefoot
