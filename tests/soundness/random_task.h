@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <cstdlib>
 #include <map>
 #include <set>
 #include <string>
@@ -20,5 +21,10 @@ struct RandomTask {
 
 /// The same for a seed on every platform.
 RandomTask random_task(std::uint64_t seed);
+
+inline std::uint64_t number_from_environment(const char* name, std::uint64_t otherwise) {
+  const char* text = std::getenv(name);  // NOLINT(concurrency-mt-unsafe): there is one thread.
+  return text != nullptr ? std::stoull(text) : otherwise;
+}
 
 }  // namespace surefoot::testing

@@ -10,6 +10,7 @@
 #include "synth/simulation/simulation.h"
 #include "synth/surefoot.h"
 #include "tests/solver/comparison.h"
+#include "tests/soundness/random_task.h"
 
 namespace surefoot {
 namespace {
@@ -90,7 +91,8 @@ struct LatticeTask {
 
 TEST_CASE("runs that stay beside grid lines contradict no bound, however the edges are shifted") {
   int telling = 0;
-  for (std::uint32_t seed = 0; seed < 500; ++seed) {
+  const std::uint64_t seeds = 2 * testing::number_from_environment("SUREFOOT_SEEDS", 250);
+  for (std::uint32_t seed = 0; seed < seeds; ++seed) {
     LatticeTask lattice(seed);
     INFO("seed ", seed, "\n", lattice.text);
     Problem problem = parse_problem(lattice.text, "lattice.toml");

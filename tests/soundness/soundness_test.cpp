@@ -2,7 +2,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cstdlib>
 #include <map>
 
 #include "synth/formats/problem_file.h"
@@ -14,11 +13,6 @@
 
 namespace surefoot::testing {
 namespace {
-
-std::uint64_t number_from_environment(const char* name, std::uint64_t otherwise) {
-  const char* text = std::getenv(name);  // NOLINT(concurrency-mt-unsafe): there is one thread.
-  return text != nullptr ? std::stoull(text) : otherwise;
-}
 
 /// None if the task asks for what no run can do, which its regions do by chance.
 std::optional<Problem> problem_of(const RandomTask& task) {

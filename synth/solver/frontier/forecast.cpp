@@ -28,7 +28,9 @@ Forecast::Forecast(Planner& planner, const Choice& choice, const WorkLimit& limi
       choice_(choice),
       rises_(planner.control_product(planner.objective()).rises()),
       given_mean_(merit_of(planner, choice.values).mean),
-      most_work_(limit.most) {
+      hopeful_work_(limit.most) {
+  // A value that only rises has then met the requirement for good.
+  if (rises_) hopeful_work_ = WorkLimit::none;
   const bool starts_well = start_value(planner, choice.values) >= planner.enough();
   planner.limit_work(starts_well ? limit.most : std::min(limit.most, limit.without_hope));
 }
@@ -38,7 +40,7 @@ void Forecast::update() {
   starts_.push_back(start);
   outlook_ = start;
   if (choice_.is_finished) return;
-  if (start >= planner_.enough()) planner_.limit_work(rises_ ? WorkLimit::none : most_work_);
+  if (start >= planner_.enough()) planner_.limit_work(hopeful_work_);
   // Once a sweep raises no value, no later one does. With a sensor, some may trade actions for
   // ever.
   const bool has_sensor = !planner_.problem().sensor_error.empty();

@@ -27,7 +27,7 @@ class Forecast {
   double given_mean_;  ///< Of the values before any sweep.
   std::vector<double> starts_;
   double outlook_ = 1;
-  double most_work_;
+  double hopeful_work_;  ///< The limit once the start's value is enough.
   bool is_sure_to_miss_ = false;
 };
 
