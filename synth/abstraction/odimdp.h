@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <memory>
+#include <string>
 #include <vector>
 
 #include "synth/abstraction/marginal_set.h"
@@ -16,7 +17,7 @@ using Marginals = std::vector<MarginalSet>;
 
 class Readout;
 class Slivers;
-class Transitions;
+class SharedTransitions;
 
 /// A mixture of orthogonally decoupled interval Markov decision processes that covers a system.
 struct Abstraction {
@@ -29,11 +30,12 @@ struct Abstraction {
   Weights weights;
   bool has_nominal = false;  ///< Whether the marginals have nominal probabilities.
   /// The frontier engine's probabilities, as `components` are the tensor engine's.
-  std::shared_ptr<const Transitions> transitions;
+  std::shared_ptr<const SharedTransitions> transitions;
   Engine engine = Engine::tensor;  ///< The one that it was made for.
   /// How the runtime reads states, and what follows from that on each axis.
   std::shared_ptr<const Readout> readout;
   std::vector<std::shared_ptr<const Slivers>> slivers;
+  std::vector<std::string> warnings;  ///< For the user.
 };
 
 /// The part that all engines share: everything but the probabilities.

@@ -38,7 +38,8 @@ TableIndex::TableIndex(const Grid& grid, const PairSpace& space, const Variables
   }
 }
 
-Transitions::Transitions(Problem problem, const Abstraction& begun, const Progress& progress)
+SharedTransitions::SharedTransitions(Problem problem, const Abstraction& begun,
+                                     const Progress& progress)
     : problem_(std::move(problem)) {
   const double share = 1.0 / static_cast<double>(problem_.dynamics.size());
   for (const Component& component : problem_.dynamics) {
@@ -46,8 +47,8 @@ Transitions::Transitions(Problem problem, const Abstraction& begun, const Progre
   }
 }
 
-void Transitions::add(const Component& component, const Abstraction& begun,
-                      const Progress& progress) {
+void SharedTransitions::add(const Component& component, const Abstraction& begun,
+                            const Progress& progress) {
   const Grid& grid = begun.grid;
   const PairSpace& space = begun.space;
   const Encloser encloser(problem_, grid, space, begun.readout.get());

@@ -35,7 +35,7 @@ class TableIndex {
 };
 
 /// The abstraction that the frontier engine sweeps: a few bytes for each pair and axis.
-class Transitions {
+class SharedTransitions {
  public:
   /// Of one component on one axis.
   struct Moves {
@@ -49,7 +49,7 @@ class Transitions {
   };
 
   /// Throws InputError where a mean is undefined, or if no flow can be enclosed.
-  Transitions(Problem problem, const Abstraction& begun, const Progress& progress);
+  SharedTransitions(Problem problem, const Abstraction& begun, const Progress& progress);
 
   const Problem& problem() const { return problem_; }
   /// By component, then axis.

@@ -143,6 +143,38 @@ class FaceSearch {
   std::map<std::vector<std::pair<std::size_t, std::size_t>>, HiddenFace> found_;
 };
 
+/// A box's face that misses a grid line by a rounding error counts as on it, so the line itself may
+/// be read as won and lie outside.
+void add_snapped_faces(const Problem& problem, const Grid& grid, const Readout& readout,
+                       std::vector<HiddenFace>& faces) {
+  const Area reach = problem.spec.reach_area();
+  for (const Box& box :
+       snapped_boxes(wrapped_boxes(snapped_boxes(reach.boxes, grid), grid), grid)) {
+    Box middle;
+    for (const Interval range : grid.range()) {
+      const Interval side = box[middle.size()];
+      middle.push_back(
+          exactly(std::max(side.lower, range.lower) / 2 + std::min(side.upper, range.upper) / 2));
+    }
+    for (std::size_t index = 0; index < box.size(); ++index) {
+      const Axis& axis = grid.axis(index);
+      for (const bool is_upper : {false, true}) {
+        const double end = is_upper ? box[index].upper : box[index].lower;
+        const auto edge = std::ranges::lower_bound(axis.edges(), end);
+        const auto inner =
+            static_cast<std::size_t>(edge - axis.edges().begin()) - (is_upper ? 1 : 0);
+        if (inner >= axis.cells() || edge == axis.edges().end() || *edge != end) continue;
+        if (!readout.open_preimage(index, axis, inner).contains(end)) continue;
+        Box point = middle;
+        point[index] = exactly(end);
+        if (classify(reach, grid, point) == Overlap::inside) continue;
+        faces.push_back({box, true, false});
+        faces.back().box[index] = point[index];
+      }
+    }
+  }
+}
+
 }  // namespace
 
 bool is_flat(const Grid& grid, const Box& box) {
@@ -171,6 +203,7 @@ std::vector<HiddenFace> hidden_faces(const Problem& problem, const Grid& grid,
   for (const Box& box : spec.avoid) {
     if (is_flat(grid, box)) faces.push_back({box, true, false});
   }
+  add_snapped_faces(problem, grid, readout, faces);
   // A face of a closed box with volume is always beside a cell that overlaps the box.
   if (!spec.reach_shapes.empty() || !spec.avoid_shapes.empty()) {
     FaceSearch(problem, grid, readout).append_to(faces);

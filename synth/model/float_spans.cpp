@@ -75,12 +75,23 @@ std::vector<float> usual_edges(const Grid& grid, std::size_t index,
 
 std::vector<float> shifted(std::vector<float> edges, const Axis& axis,
                            std::span<const std::int8_t> shifts) {
+  const auto [lower, upper] = axis.range();
+  const std::size_t cells = axis.cells();
   // The outer ends of a periodic axis's turns stay.
-  const std::size_t end = axis.is_periodic() ? 3 * axis.cells() : edges.size();
+  const std::size_t end = axis.is_periodic() ? 3 * cells : edges.size();
   for (std::size_t edge = axis.is_periodic() ? 1 : 0; edge < end; ++edge) {
-    const std::int8_t shift = shifts[axis.is_periodic() ? edge % axis.cells() : edge];
-    if (shift == 0) continue;
-    edges[edge] = std::nextafter(edges[edge], shift > 0 ? greatest_float : -greatest_float) + 0.0F;
+    const std::size_t line = axis.is_periodic() ? edge % cells : edge;
+    if (shifts[line] == 0) continue;
+    const float toward = shifts[line] > 0 ? greatest_float : -greatest_float;
+    const bool is_closed = !axis.is_periodic() && line == cells;
+    const double border =
+        (edges[edge] +
+         double{std::nextafter(edges[edge], is_closed ? greatest_float : -greatest_float)}) /
+        2;
+    const double turns = !axis.is_periodic() ? 0 : edge < cells ? -1 : edge < 2 * cells ? 0 : 1;
+    const double room = careful_sum({axis.edges()[line], turns * upper, -turns * lower, -border});
+    // The float that stands for the line itself must stay beside the edge, where `guarantee` looks.
+    if (room * shifts[line] >= 0) edges[edge] = std::nextafter(edges[edge], toward) + 0.0F;
   }
   return edges;
 }
@@ -101,9 +112,11 @@ std::optional<std::vector<std::int8_t>> shifts_giving(const Grid& grid, std::siz
   if (usual.size() != edges.size()) return std::nullopt;
   std::vector<std::int8_t> shifts;
   for (std::size_t line = 0; line <= axis.cells(); ++line) {
-    const std::size_t edge = line + (axis.is_periodic() ? axis.cells() : 0);
-    shifts.push_back(
-        static_cast<std::int8_t>((edges[edge] > usual[edge]) - (edges[edge] < usual[edge])));
+    std::int8_t& shift = shifts.emplace_back(0);
+    const std::size_t turn = axis.is_periodic() ? axis.cells() : edges.size();
+    for (std::size_t edge = line % turn; edge < edges.size(); edge += turn) {
+      if (edges[edge] != usual[edge]) shift = edges[edge] > usual[edge] ? 1 : -1;
+    }
   }
   if (!std::ranges::equal(shifted(usual, axis, shifts), edges)) return std::nullopt;
   return shifts;

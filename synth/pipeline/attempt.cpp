@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 
-#include "synth/abstraction/transitions.h"
 #include "synth/formats/checkpoint.h"
 #include "synth/model/objective.h"
 #include "synth/pipeline/checkpointing.h"
@@ -82,8 +81,7 @@ Trial run_trial(const Problem& problem, const Context& context, double most_work
   trial.start = aim.merit(initial.value_or(mean));
   trial.promise = fitted.fits ? trial.start + 1e-6 * aim.merit(mean) : 0;
   trial.is_settled = true;
-  trial.attempt = {problem, std::move(fitted), initial};
-  if (abstraction.transitions) trial.attempt->warnings = abstraction.transitions->warnings();
+  trial.attempt = {problem, std::move(fitted), initial, abstraction.warnings};
   return trial;
 }
 

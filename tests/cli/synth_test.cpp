@@ -148,7 +148,7 @@ TEST_CASE("if nothing fits, synth names the smallest size, which then does fit")
   CHECK(refused.complained("the smallest takes " + std::to_string(smallest)));
   const Ran fitted = scratch.run({"synth", synth_car, "--max-bytes", std::to_string(smallest)});
   CHECK(fitted.status == 0);
-  CHECK(fitted.printed("moved the mean lower bound from 0.268704"));
+  CHECK(fitted.printed("moved the mean lower bound from 0.268703"));
 }
 
 TEST_CASE("check says when another order of the axes would be much faster") {

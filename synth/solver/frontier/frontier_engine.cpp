@@ -73,7 +73,8 @@ class FrontierEngine final : public SolverEngine {
 
   void add_transitions(const Problem& problem, Abstraction& abstraction,
                        const Progress& progress) const override {
-    abstraction.transitions = std::make_shared<Transitions>(problem, abstraction, progress);
+    abstraction.transitions = std::make_shared<SharedTransitions>(problem, abstraction, progress);
+    abstraction.warnings = abstraction.transitions->warnings();
   }
 
   SolveResult solve(const Abstraction& abstraction, const SolverOptions& options,

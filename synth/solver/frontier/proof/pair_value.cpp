@@ -52,7 +52,7 @@ PairValue::PairValue(const Abstraction& abstraction, const Lattice& lattice,
       order_(std::move(order)),
       kernels_(best_kernels()),
       entries_(transitions_.moves().size()) {
-  for (const Transitions::Moves& table : transitions_.moves()) {
+  for (const SharedTransitions::Moves& table : transitions_.moves()) {
     error_ += program_error(static_cast<double>(table.marginals->largest_width()),
                             table.marginals->largest_total_gap());
   }
@@ -64,7 +64,7 @@ PairValue::PairValue(const Abstraction& abstraction, const Lattice& lattice,
   const std::size_t last = lattice_.axes() - 1;
   shares_fibres_ = last > 0 && order_.back() == last;
   for (std::size_t table = 0; table < entries_.size(); ++table) {
-    const Transitions::Moves& moves = transitions_.moves()[table];
+    const SharedTransitions::Moves& moves = transitions_.moves()[table];
     const bool suits = table % lattice_.axes() == last
                            ? moves.marginals->largest_width() >= least_shared_width
                            : !moves.index.reads(last);
@@ -89,7 +89,7 @@ const Windows& PairValue::targets(std::size_t component, std::size_t action) {
   count_ = 1;
   for (std::size_t axis = 0; axis < lattice_.axes(); ++axis) {
     const std::size_t index = component * lattice_.axes() + axis;
-    const Transitions::Moves& table = transitions_.moves()[index];
+    const SharedTransitions::Moves& table = transitions_.moves()[index];
     const Move move = table.moves[entries_[index] + table.index.of_action(action)];
     patterns_[axis] = &table.marginals->pattern(move);
     box_[axis] = {move.first(), move.first() + patterns_[axis]->width};
@@ -111,7 +111,7 @@ PairValue::Target PairValue::likeliest_target(std::size_t action) {
   std::size_t cell = 0;
   float chance = 1;
   for (std::size_t axis = 0; axis < lattice_.axes(); ++axis) {
-    const Transitions::Moves& table = transitions_.moves()[axis];
+    const SharedTransitions::Moves& table = transitions_.moves()[axis];
     const Move move = table.moves[entries_[axis] + table.index.of_action(action)];
     const SharedMarginals::Pattern& pattern = table.marginals->pattern(move);
     const std::uint32_t place = move.first() + pattern.peak;
@@ -122,7 +122,7 @@ PairValue::Target PairValue::likeliest_target(std::size_t action) {
   return {cell, chance};
 }
 
-bool PairValue::is_flagged(const std::vector<Transitions::Blocks>& tables,
+bool PairValue::is_flagged(const std::vector<SharedTransitions::Blocks>& tables,
                            std::size_t action) const {
   return std::ranges::any_of(tables, [&](const auto& table) {
     return table.flags[table.index.of_cell(coordinates_.data()) + table.index.of_action(action)];

@@ -59,7 +59,7 @@ class PairValue {
   double take_work() { return static_cast<double>(std::exchange(work_, 0)); }
 
  private:
-  bool is_flagged(const std::vector<Transitions::Blocks>& tables, std::size_t action) const;
+  bool is_flagged(const std::vector<SharedTransitions::Blocks>& tables, std::size_t action) const;
   double component_value(const Backup& backup, const double* values, std::size_t component,
                          std::size_t action);
   /// Over the cells of the last `targets`.
@@ -77,7 +77,7 @@ class PairValue {
   }
 
   const Abstraction& abstraction_;
-  const Transitions& transitions_;
+  const SharedTransitions& transitions_;
   const Lattice& lattice_;
   std::vector<std::size_t> order_;
   Kernels kernels_;
