@@ -7,6 +7,12 @@
 #include "synth/support/parallel.h"
 
 namespace surefoot {
+namespace {
+
+/// How far a path may pass the grid's end between two decisions without having left it.
+constexpr double grazing_cells = 5e-10;
+
+}  // namespace
 
 BlockedPaths::BlockedPaths(const Problem& problem, const Grid& grid, const PairSpace& space,
                            const std::vector<OutputGroup>& groups, std::size_t pieces)
@@ -46,8 +52,9 @@ void BlockedPaths::add(std::size_t group, const Images& images) {
       const Axis& axis = grid_.axis(groups_[group].outputs[output]);
       if (axis.is_periodic()) continue;
       const Interval range = axis.range();
+      const double slack = grazing_cells * axis.cell(0).width();
       for (const Interval piece : images.path(entry, output)) {
-        leaves = leaves || piece.lower < range.lower || piece.upper > range.upper;
+        leaves = leaves || range.lower - piece.lower > slack || piece.upper - range.upper > slack;
       }
     }
     exits_[group].flags[images.first_entry + entry] = leaves ? 1 : 0;
@@ -84,7 +91,7 @@ bool BlockedPaths::touches(std::span<const Interval* const> paths, std::size_t f
       side = {std::min(side.lower, paths[index][piece].lower),
               std::max(side.upper, paths[index][piece].upper)};
     }
-    // A path that may leave the grid is blocked in any case.
+    // A path that may do more than graze the grid's end is blocked in any case.
     if (const Axis& axis = grid_.axis(tracks_[index].axis); !axis.is_periodic()) {
       const auto [lower, upper] = axis.range();
       side = {std::clamp(side.lower, lower, upper), std::clamp(side.upper, lower, upper)};

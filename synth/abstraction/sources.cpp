@@ -18,8 +18,12 @@ void Sources::widen(std::size_t axis, double margin, bool downward, bool upward)
   margin = std::exp2(std::ceil(std::log2(margin)));
   const std::size_t count = boxes_.size() / axes;
   for (std::size_t box = 0; box < count; ++box) {
-    const Interval side =
-        boxes_[box * axes + axis] + Interval{downward ? -margin : 0, upward ? margin : 0};
+    // Floats are dense at 0, so a robot at rest on the grid's end is not taken to roll off it.
+    const auto beyond = [&](double end) {
+      return end == 0 && !grid_.axis(axis).is_periodic() ? std::min(margin, 0x1p-147) : margin;
+    };
+    Interval side = boxes_[box * axes + axis];
+    side = side + Interval{downward ? -beyond(side.lower) : 0, upward ? beyond(side.upper) : 0};
     boxes_[box * axes + axis] = {std::max(side.lower, range.lower),
                                  std::min(side.upper, range.upper)};
     for (const bool is_below : {true, false}) {

@@ -191,6 +191,21 @@ spec = {kind = 'safety', horizon = 20, initial = {lower = [0.7], upper = [1.7]}}
   for (const float end : {0.7F, 1.7F}) CHECK(blob.decide(std::array{end}, 0).action.has_value());
 }
 
+TEST_CASE("a cart may start at rest on either end of the grid") {
+  for (const char* start : {"0, 0", "4, -1e-9"}) {
+    const Problem problem = parse_problem(fmt::format(R"toml(
+state = {{names = ['x', 'v'], lower = [0, -2], upper = [4, 2], cells = [40, 40]}}
+input = {{names = ['a'], values = [-1, 0, 1]}}
+time = {{period = 0.5}}
+dynamics = {{derivative = ['v', 'a'], stddev = 0.005}}
+spec = {{kind = 'reach-avoid', reach = ['1.5 <= x <= 2.5'], horizon = 12, initial = {{lower = [{0}], upper = [{0}]}}}})toml",
+                                                      start),
+                                          "rest.toml");
+    // One push takes it 25 deviations from the end.
+    CHECK(synthesize(problem).summary.initial_lower.value_or(0) > 0.999);
+  }
+}
+
 TEST_CASE("floats that are half a cell apart are paid for, with the advice to move the origin") {
   const Problem problem = parse_problem(R"toml(
 state = {names = ['y'], lower = [5e6], upper = [5000016], cells = 16}

@@ -57,7 +57,10 @@ TEST_CASE("no simulation contradicts the bounds of a random problem") {
   const std::uint64_t first = number_from_environment("SUREFOOT_FIRST_SEED", 0);
   const std::uint64_t seeds = number_from_environment("SUREFOOT_SEEDS", 250);
   std::map<std::string, int> telling;
-  for (std::uint64_t seed = first; seed < first + seeds; ++seed) {
+  // These two start on a face that is snapped to a grid line, and beside a shifted edge.
+  std::vector<std::uint64_t> chosen{717, 1387};
+  for (std::uint64_t seed = first; seed < first + seeds; ++seed) chosen.push_back(seed);
+  for (const std::uint64_t seed : chosen) {
     const RandomTask task = random_task(seed);
     INFO("seed ", seed, "\n", task.text);
     const std::optional<Problem> problem = problem_of(task);
