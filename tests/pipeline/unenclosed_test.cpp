@@ -102,9 +102,9 @@ TEST_CASE("a mean, a spread or a weight may be undefined where the run is over, 
         "{ mean = ['u + 1'], stddev = ['0.001 + 0.01*sqrt(x)'] }",
         "[{ weight = 'min(x, 1)', mean = ['u + 1'], stddev = 0.01 }, "
         "{ weight = 'max(1 - abs(x), 0)', mean = ['u + 1'], stddev = 0.01 }]"}) {
-    for (const std::string engine : {"tensor", "frontier"}) {
-      const std::string more = inputs + "solver.engine = '" + engine + "'";
-      INFO(dynamics, engine);
+    for (const char* engine : {"solver.engine = 'tensor'", "solver.engine = 'frontier'"}) {
+      const std::string more = inputs + engine;
+      INFO(dynamics, more);
       const Problem problem = line_with(dynamics, "'x <= -0.8', '-0.4 <= x and x <= 0'", more);
       CHECK(hear(problem).result.solution.lower[40] > 0.99);  // From [1, 1.1] to about -0.6.
       CHECK_NOTHROW(check_problem(problem, 1e9));

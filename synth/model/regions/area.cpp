@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <ranges>
 
 #include "synth/model/regions/box_cover.h"
 
@@ -80,7 +79,8 @@ Overlap overlap_when_wrapped(const Grid& grid, std::span<const Interval> box, st
 template <typename Parts>
 Overlap overlap_with_one_part(const Area& area, const Parts& parts, const Grid& grid,
                               std::span<const Interval> box, std::size_t& cutting) {
-  for (const std::size_t part : parts) {
+  for (std::size_t index = 0; index < parts.size(); ++index) {
+    const std::size_t part = parts[index];
     const auto of_shape = [&](std::span<const Interval> wrapped) {
       return area.shapes[part - area.boxes.size()]->classify(wrapped);
     };
@@ -92,9 +92,12 @@ Overlap overlap_with_one_part(const Area& area, const Parts& parts, const Grid& 
   return cutting > 0 ? Overlap::both : Overlap::outside;
 }
 
-auto all_parts(const Area& area) {
-  return std::views::iota(std::size_t{0}, area.boxes.size() + area.shapes.size());
-}
+/// Stands for the list of all parts' numbers. Clang 14 can't compile GCC 12's `views::iota`.
+struct AllParts {
+  const Area& area;
+  std::size_t size() const { return area.boxes.size() + area.shapes.size(); }
+  std::size_t operator[](std::size_t index) const { return index; }
+};
 
 /// Several parts that cut through a box may cover it together.
 template <typename Parts>
@@ -104,7 +107,8 @@ Overlap overlap_with_parts(const Area& area, const Parts& parts, const Grid& gri
   const Overlap overlap = overlap_with_one_part(area, parts, grid, box, cutting);
   if (overlap != Overlap::both || cutting == 1) return overlap;
   Area near;
-  for (const std::size_t part : parts) {
+  for (std::size_t index = 0; index < parts.size(); ++index) {
+    const std::size_t part = parts[index];
     if (part >= area.boxes.size()) {
       near.shapes.push_back(area.shapes[part - area.boxes.size()]);
     } else if (overlap_with_box(area.boxes[part], grid, box) != Overlap::outside) {
@@ -124,7 +128,7 @@ Overlap overlap_with_parts(const Area& area, const Parts& parts, const Grid& gri
   Box piece(box.begin(), box.end());
   return overlap_by_halving(piece, area_axes(near, grid), halvings, [&](const Box& half) {
     std::size_t unused = 0;
-    return overlap_with_one_part(near, all_parts(near), grid, half, unused);
+    return overlap_with_one_part(near, AllParts{near}, grid, half, unused);
   });
 }
 
@@ -158,7 +162,7 @@ std::vector<std::size_t> area_axes(const Area& area, const Grid& grid) {
 }
 
 Overlap classify(const Area& area, const Grid& grid, std::span<const Interval> box) {
-  return overlap_with_parts(area, all_parts(area), grid, box);
+  return overlap_with_parts(area, AllParts{area}, grid, box);
 }
 
 Overlap classify_parts(const Area& area, std::span<const std::size_t> parts, const Grid& grid,

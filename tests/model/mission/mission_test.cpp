@@ -87,15 +87,15 @@ Reading cell_reading(std::size_t cell, bool with_borders) {
   return reading;
 }
 
-Sights all_sights(const Mission& mission, bool with_borders) {
-  Sights sights;
+Valuations all_valuations(const Mission& mission, bool with_borders) {
+  Valuations valuations;
   for (Letter cell = 0; cell < 27; ++cell) {
     const Reading reading = cell_reading(cell, with_borders);
-    sights.distinct.push_back(
+    valuations.distinct.push_back(
         {{renumbered(mission, reading.inside), renumbered(mission, reading.unsure)}});
-    sights.of_cell.push_back(cell);
+    valuations.of_cell.push_back(cell);
   }
-  return sights;
+  return valuations;
 }
 
 Mode moved(const Automaton& automaton, Mode mode, std::size_t cell) {
@@ -113,9 +113,9 @@ TEST_CASE("automata agree with the meaning of random formulas, or err to their s
     INFO(formula.text());
     const auto mission = mission_of(formula.text());
     const bool with_borders = round % 2 == 1;
-    const Sights sights = all_sights(*mission, with_borders);
-    const Automaton chip = cautious_modes(*mission->machine, sights, true);
-    const Automaton hopeful = hopeful_modes(*mission->machine, sights, true);
+    const Valuations valuations = all_valuations(*mission, with_borders);
+    const Automaton chip = cautious_modes(*mission->machine, valuations, true);
+    const Automaton hopeful = hopeful_modes(*mission->machine, valuations, true);
     if (!with_borders) REQUIRE(chip.modes() == chip.plans);
     TraceJudge judge(*mission);
     for (int run = 0; run < 30; ++run) {
@@ -181,7 +181,7 @@ TEST_CASE("a formula has as few modes as there are things to remember") {
 
 TEST_CASE("a border costs no table, and a graze of what is forbidden leaves the run playing") {
   const auto mission = mission_of("eventually (r0 and eventually r1) and always not r2");
-  const Automaton chip = cautious_modes(*mission->machine, all_sights(*mission, true), true);
+  const Automaton chip = cautious_modes(*mission->machine, all_valuations(*mission, true), true);
   CHECK(chip.plans == 3);
   constexpr std::size_t in_r0 = 2;
   constexpr std::size_t at_r2 = 9;
@@ -196,7 +196,7 @@ TEST_CASE("a border costs no table, and a graze of what is forbidden leaves the 
 
 TEST_CASE("cells keep letters apart if a start between them would be read otherwise") {
   const auto mission = mission_of("not (r0 and r1) and eventually r2");
-  const Automaton chip = cautious_modes(*mission->machine, all_sights(*mission, false), true);
+  const Automaton chip = cautious_modes(*mission->machine, all_valuations(*mission, false), true);
   constexpr std::size_t in_r0 = 2;
   constexpr std::size_t in_r1 = 6;
   CHECK(chip.next(0, in_r0) == chip.next(0, in_r1));
