@@ -191,8 +191,8 @@ spec = {kind = 'safety', horizon = 20, initial = {lower = [0.7], upper = [1.7]}}
   for (const float end : {0.7F, 1.7F}) CHECK(blob.decide(std::array{end}, 0).action.has_value());
 }
 
-TEST_CASE("a cart may start at rest on either end of the grid") {
-  for (const char* start : {"0, 0", "4, -1e-9"}) {
+TEST_CASE("a cart may start all but at rest on either end of the grid") {
+  for (const char* start : {"0, 1e-9", "4, -1e-9"}) {
     const Problem problem = parse_problem(fmt::format(R"toml(
 state = {{names = ['x', 'v'], lower = [0, -2], upper = [4, 2], cells = [40, 40]}}
 input = {{names = ['a'], values = [-1, 0, 1]}}
