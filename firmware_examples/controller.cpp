@@ -1,4 +1,4 @@
-// A controller to copy: it senses, looks up and actuates once in each of the policy's periods.
+// A controller to copy: it senses, looks up and actuates once in each of the policy's ticks.
 #include <surefoot/policy.h>
 
 #include "boards/board.h"
@@ -39,19 +39,19 @@ void run_program() {
   // After a failed load every outcome is `not_loaded`, so the loop stays on the safe input.
   report("load: ", to_string(policy.load(controller_policy, controller_policy_size)));
 
-  Pace pace(policy.period_ns() != 0 ? policy.period_ns() : default_period_ns);
-  surefoot::Run run(policy);
+  Pace pace(policy.tick_ns() != 0 ? policy.tick_ns() : default_period_ns);
+  surefoot::Controller controller(policy);
   bool running = true;
   for (;;) {
     float state[2];
     float input[2];
     sense(state);
-    const surefoot::Outcome outcome = run.next(state, input);
+    const surefoot::Outcome outcome = controller.tick(state, input);
     const bool acts = running && outcome == surefoot::Outcome::act;
     actuate(acts ? input : safe_input);
 
     if (running) report("outcome: ", to_string(outcome));
-    // The certificate is about one run. For another, make a new `run` and set `running`.
+    // The certificate is about one run. For another, make a new `controller` and set `running`.
     running = acts;
     if (!pace.wait() && running) report("timing: ", "late");
   }

@@ -7,6 +7,8 @@ target_compile_options(surefoot_synth INTERFACE ${strict_floats})
 target_compile_features(surefoot_synth PUBLIC cxx_std_20)
 target_include_directories(surefoot_synth PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
 target_compile_definitions(surefoot_synth PRIVATE SUREFOOT_VERSION="${PROJECT_VERSION}")
+# See Controller in simulation/simulation.h.
+target_compile_definitions(surefoot_synth PUBLIC SUREFOOT_HOST_LIBRARY)
 target_link_libraries(surefoot_synth PUBLIC surefoot_runtime)
 # A fused multiply-add that the source does not ask for would defeat outward rounding.
 target_compile_options(surefoot_synth PRIVATE -ffp-contract=off)

@@ -8,5 +8,6 @@
 #include "synth/encoding/blob.h"
 #include "synth/formats/file.h"
 #include "synth/formats/problem_file.h"
+#include "synth/pipeline/certify.h"
 #include "synth/pipeline/synthesize.h"
 #include "synth/support/error.h"

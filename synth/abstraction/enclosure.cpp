@@ -16,6 +16,8 @@
 #include "synth/math/interval_arithmetic.h"
 #include "synth/model/flow.h"
 #include "synth/model/readout.h"
+#include "synth/model/sensor.h"
+#include "synth/model/step_model.h"
 #include "synth/support/error.h"
 #include "synth/support/joined.h"
 #include "synth/support/parallel.h"
@@ -34,10 +36,25 @@ Encloser::Encloser(const Problem& problem, const Grid& grid, const PairSpace& sp
       grid_(grid),
       space_(space),
       margins_(grid.dimension()),
+      errors_(grid.dimension()),
       open_cells_(std::make_shared<OpenCells>(problem, grid, space)) {
+  if (keeps_measured_cells(problem)) errors_ = sensor_window(problem);
+  for (std::size_t axis = 0; axis < errors_.size(); ++axis) {
+    if (errors_[axis] > 0) errors_[axis] += rounding_margin(grid.axis(axis));
+  }
   // With one action, a state that is misread still moves as its own cell does.
-  if (readout == nullptr || space.actions() == 1) return;
+  if (readout == nullptr || (space.actions() == 1 && !uses_tubes(problem))) return;
   for (std::size_t axis = 0; axis < margins_.size(); ++axis) margins_[axis] = readout->margin(axis);
+}
+
+Encloser Encloser::under(const Interference& interference) const {
+  Encloser copy = *this;
+  copy.interference_ = std::make_shared<Interference>(interference);
+  return copy;
+}
+
+std::size_t Encloser::path_size(const Flow& flow) const {
+  return interference_ ? flow.tube_size() : flow.pieces() + 1;
 }
 
 void Encloser::enclose_entries(const Term& term, Role role, const Variables& variables,
@@ -97,18 +114,22 @@ void Encloser::enclose_widened(const Term& term, Role role, const Variables& var
         return !trims || open_cells_->has_beside(variables, first, state, is_above);
       };
       sources.widen(state - first_axis, margins_[state - first_axis], grows(false), grows(true));
+      if (const double error = errors_[state - first_axis]; error > 0)
+        sources.blur(state - first_axis, error);
     }
   }
   const auto enclose_boxes = [&](std::span<const Interval> sides, std::span<Interval> ranges) {
     const BoxBatch batch{sides.size() / axes, sides, action, problem_.inputs.values(action),
                          problem_.disturbance.range};
-    if (pieces > 0) return term.function->flow()->enclose_path(batch, outputs, ranges);
-    term.function->enclose(batch, outputs, ranges);
+    if (pieces == 0) return term.function->enclose(batch, outputs, ranges);
+    if (!interference_) return term.function->flow()->enclose_path(batch, outputs, ranges);
+    term.function->flow()->enclose_tube(batch, *interference_, outputs, ranges);
   };
   std::vector<double> turns;
   for (const std::size_t output : outputs) {
     const bool wraps = role == Role::mean && grid_.axis(output).is_periodic();
     turns.insert(turns.end(), pieces + 1, wraps ? grid_.axis(output).range().width() : 0);
+    if (pieces > 0) turns.insert(turns.end(), path_size(*term.function->flow()) - pieces - 1, 0);
   }
   sources.enclose(enclose_boxes, turns, result);
 }

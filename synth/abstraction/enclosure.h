@@ -19,6 +19,8 @@ struct Enclosure {
 
 class OpenCells;
 class Readout;
+class Flow;
+struct Interference;
 
 enum class Role { mean, spread, weight };
 
@@ -29,6 +31,11 @@ class Encloser {
   /// states beside it that may be read in it, and so get its action.
   Encloser(const Problem& problem, const Grid& grid, const PairSpace& space,
            const Readout* readout = nullptr);
+
+  /// A copy that gives a path as Flow::enclose_tube does.
+  Encloser under(const Interference& interference) const;
+  /// The intervals that `enclose_entries` gives for an output of a flow, with its pieces.
+  std::size_t path_size(const Flow& flow) const;
 
   const Problem& problem() const { return problem_; }
   const Grid& grid() const { return grid_; }
@@ -82,7 +89,9 @@ class Encloser {
   const Grid& grid_;
   const PairSpace& space_;
   std::vector<double> margins_;  ///< By axis: how far a cell is widened.
+  std::vector<double> errors_;   ///< The same for a sensor; 0 where `margins_` is not.
   std::shared_ptr<const OpenCells> open_cells_;
+  std::shared_ptr<const Interference> interference_;
 };
 
 }  // namespace surefoot

@@ -16,7 +16,8 @@ void enclose_flow(const Encloser& encloser, const Term& mean, const OutputGroup&
                   std::size_t first, std::span<Interval> ranges,
                   std::vector<std::size_t>& unenclosed) {
   const std::size_t pieces = mean.function->flow()->pieces();
-  const std::size_t size = group.outputs.size() * (pieces + 1);
+  const std::size_t each = encloser.path_size(*mean.function->flow());
+  const std::size_t size = group.outputs.size() * each;
   const std::size_t count = ranges.size() / size;
   const std::span<const std::uint8_t> open = encloser.open_cells().entries(group.variables);
   const auto is_open = [&](std::size_t index) { return open[(first + index) % open.size()] != 0; };
@@ -35,9 +36,9 @@ void enclose_flow(const Encloser& encloser, const Term& mean, const OutputGroup&
       if (run_is_open && std::ranges::all_of(own, is_sound)) continue;
       if (run_is_open) unenclosed.push_back(index);
       encloser.locate(group.variables, first + index, cell.data());
+      std::ranges::fill(own, Interval{});
       for (std::size_t output = 0; output < group.outputs.size(); ++output) {
-        std::fill_n(&own[output * (pieces + 1)], pieces + 1,
-                    exactly(cell[group.outputs[output]].middle()));
+        std::fill_n(&own[output * each], pieces + 1, exactly(cell[group.outputs[output]].middle()));
       }
     }
   }
@@ -71,6 +72,7 @@ void visit_images(const Encloser& encloser, const Term& mean, const OutputGroup&
   const std::size_t batches = space.entries(group.variables) / per_action * batches_per_action;
   const Flow* flow = mean.function->flow();
   const std::size_t pieces = flow != nullptr ? flow->pieces() : 0;
+  const std::size_t size = flow != nullptr ? encloser.path_size(*flow) : 1;
   const std::size_t outputs = group.outputs.size();
   const std::size_t threads = thread_count(problem.settings.threads, space.pairs());
   std::vector<std::vector<Interval>> all_ranges(threads);
@@ -80,7 +82,7 @@ void visit_images(const Encloser& encloser, const Term& mean, const OutputGroup&
     const std::size_t first = chunk.begin / batches_per_action * per_action + start;
     const std::size_t count = std::min(per_batch, per_action - start);
     std::vector<Interval>& ranges = all_ranges[chunk.thread];
-    ranges.resize(count * outputs * (pieces + 1));
+    ranges.resize(count * outputs * size);
     std::vector<std::size_t> unenclosed;
     if (flow != nullptr) {
       enclose_flow(encloser, mean, group, first, ranges, unenclosed);
@@ -88,7 +90,7 @@ void visit_images(const Encloser& encloser, const Term& mean, const OutputGroup&
       encloser.enclose_checked(mean, Role::mean, group.variables, first, count, group.outputs,
                                ranges);
     }
-    visit({first, count, chunk.thread, outputs, pieces, ranges, unenclosed});
+    visit({first, count, chunk.thread, outputs, pieces, size, ranges, unenclosed});
     if (progress && chunk.thread == 0) {
       progress("abstraction", static_cast<double>(chunk.end) / static_cast<double>(batches));
     }

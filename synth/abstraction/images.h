@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "synth/abstraction/enclosure.h"
+#include "synth/abstraction/marginal.h"
 #include "synth/model/problem.h"
 #include "synth/support/progress.h"
 
@@ -35,16 +36,19 @@ struct Images {
   std::size_t thread;
   std::size_t outputs;
   std::size_t pieces;  ///< Of the path; 0 in discrete time.
+  std::size_t size;    ///< The ranges of one output: those of a path, or of a tube.
   std::span<const Interval> ranges;
   /// Ascending, and counted from the first: the entries whose flow has no enclosure. Their ranges
   /// are fillers, like those of cells that are already won or lost.
   std::span<const std::size_t> unenclosed;
 
-  std::span<const Interval> path(std::size_t entry, std::size_t output) const {
-    return ranges.subspan((entry * outputs + output) * (pieces + 1), pieces);
+  std::span<const Interval> of(std::size_t entry, std::size_t output) const {
+    return ranges.subspan((entry * outputs + output) * size, size);
   }
-  Interval end(std::size_t entry, std::size_t output) const {
-    return ranges[(entry * outputs + output) * (pieces + 1) + pieces];
+  /// The end's bounded part, and the deviation of a tube's other part.
+  Law end(std::size_t entry, std::size_t output) const {
+    const std::span<const Interval> own = of(entry, output);
+    return {own[pieces], size > pieces + 1 ? own[2 * pieces + 1] : Interval{}};
   }
 };
 

@@ -4,6 +4,8 @@
 
 #include "synth/abstraction/dynamics_survey.h"
 #include "synth/abstraction/slivers.h"
+#include "synth/model/sensor.h"
+#include "synth/model/step_model.h"
 
 namespace surefoot {
 
@@ -28,7 +30,8 @@ Abstraction begin_abstraction(const Problem& problem, const Readout& given) {
   abstraction.weights =
       Weights(problem, Encloser(problem, abstraction.grid, abstraction.space, readout.get()),
               abstraction.space);
-  abstraction.labels = Judge(problem, abstraction.grid).labels();
+  abstraction.labels = value_labels(problem, abstraction.grid);
+  abstraction.memories = abstraction.table_memories = memories(problem);
   return abstraction;
 }
 

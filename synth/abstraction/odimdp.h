@@ -15,6 +15,7 @@ namespace surefoot {
 /// One odIMDP: the marginals of every axis.
 using Marginals = std::vector<MarginalSet>;
 
+struct Automaton;
 class Readout;
 class Slivers;
 class SharedTransitions;
@@ -36,6 +37,17 @@ struct Abstraction {
   std::shared_ptr<const Readout> readout;
   std::vector<std::shared_ptr<const Slivers>> slivers;
   std::vector<std::string> warnings;  ///< For the user.
+  /// The previous actions that values are kept for, and those that the policy tells apart: as many,
+  /// or 1.
+  std::size_t memories = 1;
+  std::size_t table_memories = 1;
+
+  // For a policy that was made for another problem.
+
+  /// How it moves from mode to mode, if it or the problem is a mission.
+  std::shared_ptr<const Automaton> chip;
+  bool expires = false;   ///< Whether it gives no more actions while the goal's time runs on.
+  double misreading = 0;  ///< A step's chance of being taken for arrived too soon.
 };
 
 /// The part that all engines share: everything but the probabilities.

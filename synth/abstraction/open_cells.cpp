@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "synth/model/sensor.h"
+
 namespace surefoot {
 namespace {
 
@@ -19,7 +21,7 @@ std::span<const std::uint8_t> OpenCells::entries(const Variables& variables) con
   const std::lock_guard lock(mutex_);
   std::vector<std::uint8_t>& open = tables_[states];
   if (!open.empty()) return open;
-  if (labels_.empty()) labels_ = Judge(problem_, grid_).labels();
+  if (labels_.empty()) labels_ = value_labels(problem_, grid_);
   open.resize(space_.entries(states));
   const std::size_t row = grid_.axes().back().cells();
   const std::size_t step = row > 1 ? space_.entry_of(states, 1) : 0;

@@ -11,6 +11,7 @@
 #include "synth/model/regions/area.h"
 #include "synth/model/regions/area_index.h"
 #include "synth/model/regions/labels.h"
+#include "synth/model/sensor.h"
 
 namespace surefoot {
 namespace {
@@ -18,7 +19,7 @@ namespace {
 class Sampler {
  public:
   Sampler(const Problem& problem, const Grid& grid, const PairSpace& space)
-      : problem_(problem), grid_(grid), space_(space) {
+      : problem_(problem), grid_(grid), space_(space), margins_(cell_margins(problem)) {
     // Cells that are already won or lost cost nothing, and tables hold filler for them.
     const Judge judge(problem, grid);
     std::mt19937_64 random;
@@ -128,8 +129,15 @@ class Sampler {
 
   /// Faults in the dynamics are left for the abstraction to report.
   Window window_at(const Component& component, std::size_t axis, std::size_t pair) const {
-    const Law law{enclose(component.mean, {axis}, {pair})[0],
-                  enclose(component.spread, {axis}, {pair})[0]};
+    Law law{enclose(component.mean, {axis}, {pair})[0],
+            enclose(component.spread, {axis}, {pair})[0]};
+    if (!margins_.empty())
+      law.mean = {law.mean.lower - 2 * margins_[axis], law.mean.upper + 2 * margins_[axis]};
+    for (std::size_t column = 0;
+         !component.diffusion.empty() && column < component.diffusion[axis].size(); ++column) {
+      law.spread.upper = std::hypot(law.spread.upper, component.diffusion[axis][column] *
+                                                          std::sqrt(problem_.period.value_or(0)));
+    }
     const bool valid = law.mean.is_finite() && law.mean.width() >= 0 && law.spread.is_finite() &&
                        law.spread.upper >= 0;
     return valid ? window_of(grid_.axis(axis), law, component.noise) : Window{0, 1};
@@ -138,6 +146,7 @@ class Sampler {
   const Problem& problem_;
   const Grid& grid_;
   const PairSpace& space_;
+  std::vector<double> margins_;
   std::vector<std::size_t> pairs_;
 };
 

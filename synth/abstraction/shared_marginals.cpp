@@ -1,11 +1,9 @@
 #include "synth/abstraction/shared_marginals.h"
 
-#include <bit>
 #include <cmath>
 #include <utility>
 
 #include "synth/model/noise_laws.h"
-#include "synth/support/error.h"
 #include "synth/support/parallel.h"
 
 namespace surefoot {
@@ -15,48 +13,15 @@ constexpr std::uint8_t cut_below = 1;  ///< The window starts at the grid's end,
 constexpr std::uint8_t cut_above = 2;
 constexpr std::uint8_t anywhere = 4;  ///< Too wide to work out target by target.
 
-/// Covers the relative error of a change of units.
-constexpr double unit_error = 0x1p-50;
-/// In cells. Spreads and periodic means beyond it say nothing.
-constexpr double farthest_cells = 1e7;
-constexpr double most_turns = 32;
-
-/// Keeps six bits of the fraction.
-Interval coarsened(Interval spread) {
-  constexpr std::uint64_t dropped = (std::uint64_t{1} << 46U) - 1;
-  return {std::bit_cast<double>(std::bit_cast<std::uint64_t>(spread.lower) & ~dropped),
-          std::bit_cast<double>((std::bit_cast<std::uint64_t>(spread.upper) + dropped) & ~dropped)};
-}
-
 }  // namespace
-
-std::size_t SharedMarginals::KeyHash::operator()(const Key& key) const {
-  std::uint64_t hash = static_cast<std::uint32_t>(key.first * 8191 + key.end);
-  for (const double part :
-       {key.law.mean.lower, key.law.mean.upper, key.law.spread.lower, key.law.spread.upper}) {
-    hash = (std::rotl(hash, 23) ^ std::bit_cast<std::uint64_t>(part)) * 0x9E3779B97F4A7C15U;
-  }
-  return hash;
-}
 
 SharedMarginals::SharedMarginals(Axis axis, Slivers slivers, const Options& options)
     : axis_(std::move(axis)),
       slivers_(std::move(slivers)),
       options_(options),
       scale_(static_cast<double>(axis_.cells()) / axis_.range().width()),
-      wobble_(0),
-      thread_indices_(options.threads) {
-  if (axis_.cells() > Move::limit) {
-    throw InputError(axis_.name() + " has too many cells for the frontier engine");
-  }
-  for (std::size_t edge = 0; edge <= axis_.cells(); ++edge) {
-    const double place = (axis_.edges()[edge] - axis_.range().lower) * scale_;
-    wobble_ = std::max(wobble_, std::abs(place - static_cast<double>(edge)));
-  }
-  // Also covers the rounding of every place below, none of which is more than the turns away.
-  wobble_ += 4 * most_turns * unit_error * static_cast<double>(axis_.cells());
-  wobble_ += slivers_.margin() * scale_ * (1 + unit_error);
-
+      wobble_(wobble_of(axis_) + slivers_.margin() * scale_ * (1 + unit_error)),
+      keys_(axis_.name(), options.threads) {
   const std::size_t cells = axis_.cells();
   for (std::size_t turn = 0; turn < (axis_.is_periodic() ? 2 : 1); ++turn) {
     for (const Sliver& sliver : slivers_.between(turn, cells)) {
@@ -126,7 +91,8 @@ Move SharedMarginals::add(const Law& given, std::size_t thread) {
                                            std::abs(law.mean.lower) > farthest_cells);
   if (is_too_wide || !(law.spread.upper < farthest_cells)) {
     const Interval spread{std::min(law.spread.lower, farthest_cells), 0};
-    return {0, number_of({{{}, spread}, 0, static_cast<std::int32_t>(cells), anywhere}, thread)};
+    return {0,
+            keys_.number_of({{{}, spread}, 0, static_cast<std::int32_t>(cells), anywhere}, thread)};
   }
   Key key;
   if (!is_periodic) {
@@ -139,19 +105,7 @@ Move SharedMarginals::add(const Law& given, std::size_t thread) {
   key.first = static_cast<std::int32_t>(first - origin);
   key.end = static_cast<std::int32_t>(end - origin);
   return {static_cast<std::uint32_t>(first - std::floor(first / cells) * cells),
-          number_of(key, thread)};
-}
-
-std::uint32_t SharedMarginals::number_of(const Key& key, std::size_t thread) {
-  Index& own = thread_indices_[thread];
-  if (const auto known = own.find(key); known != own.end()) return known->second;
-  const std::lock_guard lock(mutex_);
-  const auto entry = index_.try_emplace(key, static_cast<std::uint32_t>(keys_.size()));
-  if (entry.second) keys_.push_back(key);
-  if (keys_.size() > Move::limit) {
-    throw InputError(axis_.name() + " has too many different marginals for the frontier engine");
-  }
-  return own[key] = entry.first->second;
+          keys_.number_of(key, thread)};
 }
 
 void SharedMarginals::fill(const Key& key, Interval mean, MutableRow row) const {
@@ -232,11 +186,10 @@ void SharedMarginals::estimate(const Key& key, std::size_t width, double* probab
 }
 
 void SharedMarginals::finish() {
-  index_ = {};
-  thread_indices_ = {};
+  const std::vector<Key> keys = keys_.take();
   const bool is_harmful = has_harm(true) || has_harm(false);
   std::size_t size = 0;
-  for (const Key& key : keys_) {
+  for (const Key& key : keys) {
     const auto width = std::min(static_cast<std::uint32_t>(key.end - key.first),
                                 static_cast<std::uint32_t>(axis_.cells()));
     patterns_.push_back({size, width, 0, 0, key.flags != 0 && !axis_.is_periodic()});
@@ -245,9 +198,9 @@ void SharedMarginals::finish() {
   // The vector kernels read a little past a row's end.
   rows_.resize(size + 32);
   if (is_harmful) densities_.resize(size);
-  parallel_for(options_.threads, keys_.size(), 256, [&](Chunk chunk) {
+  parallel_for(options_.threads, keys.size(), 256, [&](Chunk chunk) {
     for (std::size_t index = chunk.begin; index < chunk.end; ++index) {
-      const Key& key = keys_[index];
+      const Key& key = keys[index];
       const std::size_t width = patterns_[index].width;
       double* data = &rows_[patterns_[index].offset];
       const auto cut = [&](std::size_t piece) {
@@ -266,7 +219,6 @@ void SharedMarginals::finish() {
           static_cast<float>(middle.lower()[pattern.peak] + middle.gap()[pattern.peak]);
     }
   });
-  keys_ = {};
   for (const Pattern& pattern : patterns_) {
     largest_width_ = std::max<std::size_t>(largest_width_, pattern.width);
     for (std::size_t piece = 0; piece < pieces(); ++piece) {

@@ -12,26 +12,30 @@ Sources::Sources(const Grid& grid, Box boxes)
 
 void Sources::widen(std::size_t axis, double margin, bool downward, bool upward) {
   if (margin == 0) return;
-  const std::size_t axes = grid_.dimension();
-  const Interval range = grid_.axis(axis).range();
   // A power of two, so that cells whose images were equal stay so.
   margin = std::exp2(std::ceil(std::log2(margin)));
+  // Floats are dense at 0, so a robot at rest on the grid's end is not taken to roll off it.
+  extend(axis, {downward ? -margin : 0, upward ? margin : 0},
+         grid_.axis(axis).is_periodic() ? margin : 0x1p-147);
+}
+
+void Sources::extend(std::size_t axis, Interval by, double at_zero) {
+  const std::size_t axes = grid_.dimension();
+  const Interval range = grid_.axis(axis).range();
   const std::size_t count = boxes_.size() / axes;
   for (std::size_t box = 0; box < count; ++box) {
-    // Floats are dense at 0, so a robot at rest on the grid's end is not taken to roll off it.
-    const auto beyond = [&](double end) {
-      return end == 0 && !grid_.axis(axis).is_periodic() ? std::min(margin, 0x1p-147) : margin;
-    };
     Interval side = boxes_[box * axes + axis];
-    side = side + Interval{downward ? -beyond(side.lower) : 0, upward ? beyond(side.upper) : 0};
+    side = side + Interval{side.lower == 0 ? std::max(by.lower, -at_zero) : by.lower,
+                           side.upper == 0 ? std::min(by.upper, at_zero) : by.upper};
     boxes_[box * axes + axis] = {std::max(side.lower, range.lower),
                                  std::min(side.upper, range.upper)};
     for (const bool is_below : {true, false}) {
       const bool protrudes = is_below ? side.lower < range.lower : side.upper > range.upper;
       if (!protrudes || !grid_.axis(axis).is_periodic()) continue;
       Box thin(&boxes_[box * axes], &boxes_[box * axes] + axes);
-      thin[axis] = is_below ? Interval{range.upper - 2 * margin, range.upper}
-                            : Interval{range.lower, range.lower + 2 * margin};
+      const Interval turn = exactly(range.upper) - range.lower;
+      thin[axis] = is_below ? Interval{std::max((side + turn).lower, range.lower), range.upper}
+                            : Interval{range.lower, std::min((side - turn).upper, range.upper)};
       boxes_.insert(boxes_.end(), thin.begin(), thin.end());
       owners_.push_back(box < cells_ ? box : owners_[box - cells_]);
     }

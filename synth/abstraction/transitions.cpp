@@ -5,9 +5,11 @@
 #include <utility>
 
 #include "synth/abstraction/enclosure.h"
+#include "synth/abstraction/tube_model.h"
 #include "synth/abstraction/unenclosed_pairs.h"
 #include "synth/math/normal_cdf.h"
 #include "synth/model/flow.h"
+#include "synth/model/step_model.h"
 #include "synth/support/parallel.h"
 
 namespace surefoot {
@@ -40,68 +42,108 @@ TableIndex::TableIndex(const Grid& grid, const PairSpace& space, const Variables
 
 SharedTransitions::SharedTransitions(Problem problem, const Abstraction& begun,
                                      const Progress& progress)
-    : problem_(std::move(problem)) {
-  const double share = 1.0 / static_cast<double>(problem_.dynamics.size());
+    : problem_(std::move(problem)), memories_(begun.memories), scale_(least_path_risk(problem_)) {
+  const Encloser encloser(problem_, begun.grid, begun.space, begun.readout.get());
+  const double share = 1.0 / static_cast<double>(components() * memories_);
   for (const Component& component : problem_.dynamics) {
-    add(component, begun, part_of(progress, share * static_cast<double>(blocks_.size()), share));
+    const std::vector<Enclosure> spreads = encloser.enclose(component.spread, Role::spread);
+    add_tables(component, begun, spreads);
+    for (std::size_t memory = 0; memory < memories_; ++memory) {
+      const std::optional<Interference> interference = interference_in(problem_, component, memory);
+      hazards_.push_back(add_moves(
+          component, interference ? encloser.under(*interference) : encloser, spreads, memory,
+          part_of(progress, share * static_cast<double>(hazards_.size()), share)));
+    }
+    for (Moves& table : std::span(moves_).last(begun.grid.dimension())) {
+      table.marginals ? table.marginals->finish() : table.landings->finish();
+      table.patterns =
+          (table.marginals ? table.marginals->patterns() : table.landings->patterns()).data();
+    }
+  }
+  if (!has_tubes()) return;
+  risk_ = tube_risk(problem_);
+  goal_ = hidden_goal(problem_, begun);
+}
+
+void SharedTransitions::add_tables(const Component& component, const Abstraction& begun,
+                                   const std::vector<Enclosure>& spreads) {
+  const PairSpace& space = begun.space;
+  const std::size_t threads = thread_count(problem_.settings.threads, space.pairs());
+  for (std::size_t axis = 0; axis < begun.grid.dimension(); ++axis) {
+    const Variables variables = united(
+        space.variables_of(component.mean.function->dependencies(axis)), spreads[axis].variables);
+    const std::size_t entries = space.entries(variables);
+    const bool rounds = entries * memories_ > unrounded_entries;
+    Moves& table = moves_.emplace_back(Moves{TableIndex(begun.grid, space, variables),
+                                             entries,
+                                             LargeVector<Move>(entries * memories_),
+                                             {},
+                                             {},
+                                             nullptr});
+    if (uses_tubes(problem_)) {
+      SharedLandings::Options options = landing_options(problem_, begun, component, axis);
+      options.rounds = rounds;
+      options.threads = threads;
+      table.landings = std::make_unique<SharedLandings>(begun.grid.axis(axis), options);
+    } else {
+      const SharedMarginals::Options options{component.noise,
+                                             kept_deviations(problem_),
+                                             problem_.settings.split,
+                                             rounds,
+                                             rounds && spreads[axis].ranges.size() > 64,
+                                             threads};
+      table.marginals =
+          std::make_unique<SharedMarginals>(begun.grid.axis(axis), *begun.slivers[axis], options);
+    }
   }
 }
 
-void SharedTransitions::add(const Component& component, const Abstraction& begun,
-                            const Progress& progress) {
-  const Grid& grid = begun.grid;
-  const PairSpace& space = begun.space;
-  const Encloser encloser(problem_, grid, space, begun.readout.get());
-  const std::size_t threads = thread_count(problem_.settings.threads, space.pairs());
-  const std::vector<Enclosure> spreads = encloser.enclose(component.spread, Role::spread);
+SharedTransitions::Hazards SharedTransitions::add_moves(const Component& component,
+                                                        const Encloser& encloser,
+                                                        const std::vector<Enclosure>& spreads,
+                                                        std::size_t memory,
+                                                        const Progress& progress) {
+  const Grid& grid = encloser.grid();
+  const PairSpace& space = encloser.space();
   const Dynamics& mean = *component.mean.function;
   const std::vector<OutputGroup> groups = output_groups(mean, grid, space);
-
-  const std::size_t first_table = moves_.size();
-  std::vector<Variables> variables;
-  // Only a spread that reads more than its mean does makes it necessary to keep the means.
-  std::vector<LargeVector<Interval>> kept_means(grid.dimension());
-  for (std::size_t axis = 0; axis < grid.dimension(); ++axis) {
-    const Variables of_mean = space.variables_of(mean.dependencies(axis));
-    variables.push_back(united(of_mean, spreads[axis].variables));
-    if (variables[axis] != of_mean) kept_means[axis].resize(space.entries(of_mean));
-    const std::size_t entries = space.entries(variables[axis]);
-    const bool rounds = entries > unrounded_entries;
-    const SharedMarginals::Options options{component.noise,
-                                           kept_deviations(problem_),
-                                           problem_.settings.split,
-                                           rounds,
-                                           rounds && spreads[axis].ranges.size() > 64,
-                                           threads};
-    moves_.push_back(
-        {TableIndex(grid, space, variables[axis]), LargeVector<Move>(entries),
-         std::make_unique<SharedMarginals>(grid.axis(axis), *begun.slivers[axis], options)});
-  }
-  const auto set_move = [&](std::size_t axis, std::size_t entry, Interval range,
-                            std::size_t thread) {
-    const Enclosure& spread = spreads[axis];
-    const std::size_t spread_entry =
-        spread.variables.empty()
-            ? 0
-            : space.entry_of(spread.variables, space.pair_of(variables[axis], entry));
-    Moves& table = moves_[first_table + axis];
-    table.moves[entry] = table.marginals->add({range, spread.ranges[spread_entry]}, thread);
-  };
-
+  const std::span<Moves> tables = std::span(moves_).last(grid.dimension());
+  const bool is_independent = has_independent_noise(problem_, component);
   UnenclosedPairs unenclosed(encloser, component.mean, groups);
-  std::optional<BlockedPaths> paths;
-  if (mean.flow() != nullptr) paths.emplace(problem_, grid, space, groups, mean.flow()->pieces());
+  std::optional<PathRisks> paths;
+  if (mean.flow() != nullptr) paths.emplace(encloser, *mean.flow(), groups, scale_);
+
   const double share = 1.0 / static_cast<double>(groups.size());
   for (std::size_t index = 0; index < groups.size(); ++index) {
     const OutputGroup& group = groups[index];
+    std::vector<Variables> variables;
+    // Only a spread that reads more than its mean does makes it necessary to keep the means.
+    std::vector<LargeVector<Law>> kept;
+    for (const std::size_t axis : group.outputs) {
+      variables.push_back(united(group.variables, spreads[axis].variables));
+      kept.emplace_back(variables.back() != group.variables ? space.entries(group.variables) : 0);
+    }
+    const auto set_move = [&](std::size_t output, std::size_t entry, const Law& end,
+                              std::size_t thread) {
+      const Enclosure& of_axis = spreads[group.outputs[output]];
+      const Interval spread =
+          of_axis.ranges[of_axis.variables.empty()
+                             ? 0
+                             : space.entry_of(of_axis.variables,
+                                              space.pair_of(variables[output], entry))];
+      Moves& table = tables[group.outputs[output]];
+      table.moves[memory * table.entries + entry] =
+          table.marginals
+              ? table.marginals->add({end.mean, spread}, thread)
+              : table.landings->add(landing_law(component, end, spread, is_independent), thread);
+    };
     const auto take = [&](const Images& images) {
       for (std::size_t output = 0; output < images.outputs; ++output) {
-        const std::size_t axis = group.outputs[output];
         for (std::size_t entry = 0; entry < images.count; ++entry) {
-          if (kept_means[axis].empty()) {
-            set_move(axis, images.first_entry + entry, images.end(entry, output), images.thread);
+          if (kept[output].empty()) {
+            set_move(output, images.first_entry + entry, images.end(entry, output), images.thread);
           } else {
-            kept_means[axis][images.first_entry + entry] = images.end(entry, output);
+            kept[output][images.first_entry + entry] = images.end(entry, output);
           }
         }
       }
@@ -110,29 +152,31 @@ void SharedTransitions::add(const Component& component, const Abstraction& begun
     };
     visit_images(encloser, component.mean, group, take,
                  part_of(progress, share * static_cast<double>(index), share));
-    for (const std::size_t axis : group.outputs) {
-      const std::size_t entries = kept_means[axis].empty() ? 0 : space.entries(variables[axis]);
-      parallel_for(threads, entries, 4096, [&](Chunk chunk) {
-        for (std::size_t entry = chunk.begin; entry < chunk.end; ++entry) {
-          const std::size_t pair = space.pair_of(variables[axis], entry);
-          set_move(axis, entry, kept_means[axis][space.entry_of(group.variables, pair)],
-                   chunk.thread);
-        }
-      });
-      moves_[first_table + axis].marginals->finish();
+    for (std::size_t output = 0; output < kept.size(); ++output) {
+      parallel_for(thread_count(problem_.settings.threads, space.pairs()),
+                   kept[output].empty() ? 0 : space.entries(variables[output]), 4096,
+                   [&](Chunk chunk) {
+                     for (std::size_t entry = chunk.begin; entry < chunk.end; ++entry) {
+                       const std::size_t pair = space.pair_of(variables[output], entry);
+                       set_move(output, entry, kept[output][space.entry_of(group.variables, pair)],
+                                chunk.thread);
+                     }
+                   });
     }
   }
-  const auto indexed = [&](std::vector<FlagTable> tables) {
-    std::vector<Blocks> result;
-    result.reserve(tables.size());
-    for (FlagTable& table : tables) {
+  const auto indexed = [&](std::vector<FlagTable> flags) {
+    std::vector<Flags> result;
+    result.reserve(flags.size());
+    for (FlagTable& table : flags) {
       result.push_back({TableIndex(grid, space, table.variables), std::move(table.flags)});
     }
     return result;
   };
-  if (auto warning = unenclosed.warning()) warnings_.push_back(std::move(*warning));
-  unenclosed_.push_back(indexed(unenclosed.take_tables()));
-  blocks_.push_back(indexed(paths ? paths->finish() : std::vector<FlagTable>()));
+  if (auto warning = unenclosed.warning(); warning && (memory == 0 || warnings_.empty())) {
+    warnings_.push_back(std::move(*warning));
+  }
+  return {indexed(paths ? paths->finish() : std::vector<FlagTable>()),
+          indexed(unenclosed.take_tables())};
 }
 
 }  // namespace surefoot

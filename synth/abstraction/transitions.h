@@ -7,8 +7,9 @@
 #include <string>
 #include <vector>
 
-#include "synth/abstraction/blocked_paths.h"
 #include "synth/abstraction/odimdp.h"
+#include "synth/abstraction/path_risks.h"
+#include "synth/abstraction/shared_landings.h"
 #include "synth/abstraction/shared_marginals.h"
 
 namespace surefoot {
@@ -34,40 +35,67 @@ class TableIndex {
   std::vector<std::size_t> action_offsets_;
 };
 
-/// The abstraction that the frontier engine sweeps: a few bytes for each pair and axis.
+/// The abstraction that the frontier engine sweeps: a few bytes for each pair and axis. A step is
+/// modelled by marginals, or else by tubes.
 class SharedTransitions {
  public:
-  /// Of one component on one axis.
+  /// Of one component on one axis. It has either marginals or landings.
   struct Moves {
     TableIndex index;
-    LargeVector<Move> moves;
+    std::size_t entries;      ///< For each memory.
+    LargeVector<Move> moves;  ///< By memory, then entry.
     std::unique_ptr<SharedMarginals> marginals;
+    std::unique_ptr<SharedLandings> landings;
+    const Pattern* patterns;
   };
-  struct Blocks {
+  struct Flags {
     TableIndex index;
     LargeVector<std::uint8_t> flags;
+  };
+  /// Of one component, after one previous action.
+  struct Hazards {
+    /// The chance that the path touches the avoid set or leaves the grid, on the `risk_scale`.
+    std::vector<Flags> paths;
+    /// Where the flow has no enclosure. The moves there are fillers.
+    std::vector<Flags> unenclosed;
   };
 
   /// Throws InputError where a mean is undefined, or if no flow can be enclosed.
   SharedTransitions(Problem problem, const Abstraction& begun, const Progress& progress);
 
   const Problem& problem() const { return problem_; }
+  std::size_t components() const { return problem_.dynamics.size(); }
   /// By component, then axis.
   const std::vector<Moves>& moves() const { return moves_; }
-  /// By component: the tables that say where its path may touch the avoid set or leave the grid.
-  const std::vector<std::vector<Blocks>>& blocks() const { return blocks_; }
-  /// Likewise those that say where its flow has no enclosure. The moves there are fillers.
-  const std::vector<std::vector<Blocks>>& unenclosed() const { return unenclosed_; }
+  const Hazards& hazards(std::size_t component, std::size_t memory) const {
+    return hazards_[component * memories_ + memory];
+  }
+  const RiskScale& risk_scale() const { return scale_; }
   const std::vector<std::string>& warnings() const { return warnings_; }
 
+  bool has_tubes() const { return moves_.front().landings != nullptr; }
+  /// At least the chance that a step is not as its tube says.
+  double risk() const { return risk_; }
+  /// For tubes, by cell: 1 if the true state has won in it, though not every state read in it has.
+  /// Empty if there is no such cell.
+  const std::vector<double>& goal() const { return goal_; }
+
  private:
-  void add(const Component& component, const Abstraction& begun, const Progress& progress);
+  void add_tables(const Component& component, const Abstraction& begun,
+                  const std::vector<Enclosure>& spreads);
+  /// Fills the latest tables for one memory.
+  Hazards add_moves(const Component& component, const Encloser& encloser,
+                    const std::vector<Enclosure>& spreads, std::size_t memory,
+                    const Progress& progress);
 
   Problem problem_;
+  std::size_t memories_;
+  RiskScale scale_;
   std::vector<Moves> moves_;
-  std::vector<std::vector<Blocks>> blocks_;
-  std::vector<std::vector<Blocks>> unenclosed_;
+  std::vector<Hazards> hazards_;
   std::vector<std::string> warnings_;
+  double risk_ = 0;
+  std::vector<double> goal_;
 };
 
 }  // namespace surefoot

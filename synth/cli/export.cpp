@@ -18,31 +18,32 @@ std::uint32_t exported_steps(const Blob& blob) { return blob.horizon().value_or(
 
 void write_policy_npy(const std::string& path, const Blob& blob) {
   std::vector<std::size_t> shape = blob.grid().shape();
+  if (blob.memories() > 1) shape.insert(shape.begin(), blob.memories());
   if (blob.is_mission()) shape.insert(shape.begin(), blob.modes());
   shape.insert(shape.begin(), exported_steps(blob));
   AtomicFile file(path);
   file.write(npy_header(NpyType::int32, shape));
-  std::vector<std::vector<std::int32_t>> actions(blob.modes());
+  std::vector<std::vector<std::int32_t>> actions(std::size_t{blob.modes()} * blob.memories());
   for (std::uint32_t step = 0; step < shape.front(); ++step) {
-    for (std::uint32_t mode = 0; mode < blob.modes(); ++mode) {
+    for (std::uint32_t table = 0; table < actions.size(); ++table) {
       if (step == 0 || shape.front() - step < blob.layers()) {
-        actions[mode] = blob.actions(step, mode);
+        actions[table] = blob.actions_at({step, table / blob.memories(), table % blob.memories()});
       }
-      file.write_values<std::int32_t>(actions[mode]);
+      file.write_values<std::int32_t>(actions[table]);
     }
   }
   file.commit();
 }
 
-void write_policy_row(CsvWriter& csv, const Blob& blob, std::uint32_t step, std::uint32_t mode,
-                      std::size_t cell) {
-  csv.integer(step);
-  if (blob.is_mission()) csv.integer(mode);
+void write_policy_row(CsvWriter& csv, const Blob& blob, RunMoment moment, std::size_t cell) {
+  csv.integer(moment.step);
+  if (blob.is_mission()) csv.integer(moment.mode);
+  if (blob.memories() > 1) moment.previous > 0 ? csv.integer(moment.previous - 1) : csv.text("");
   for (const Interval& side : blob.grid().box(cell)) {
     csv.number(side.lower);
     csv.number(side.upper);
   }
-  const Decision decision = blob.decide(blob.state_in(cell), step, mode);
+  const Decision decision = blob.decide_at(blob.state_in(cell), moment);
   csv.text(to_string(decision.outcome));
   if (blob.is_mission()) decision.action ? csv.integer(decision.mode) : csv.text("");
   decision.action ? csv.integer(*decision.action) : csv.text("");
@@ -50,7 +51,8 @@ void write_policy_row(CsvWriter& csv, const Blob& blob, std::uint32_t step, std:
     decision.action ? csv.number(decision.input[k]) : csv.text("");
   }
   const auto write_bound = [&](bool is_stored, std::uint16_t Guarantee::*side) {
-    if (!is_stored || step != 0 || mode != 0) return csv.text("");
+    if (!is_stored || moment.step != 0 || moment.mode != 0 || moment.previous != 0)
+      return csv.text("");
     csv.number(blob.cell_guarantee(cell).*side / double{certain});
   };
   write_bound(blob.has_lower(), &Guarantee::lower);
@@ -61,6 +63,7 @@ void write_policy_row(CsvWriter& csv, const Blob& blob, std::uint32_t step, std:
 void write_policy_csv(const std::string& path, const Blob& blob) {
   std::vector<std::string> header = {"step"};
   if (blob.is_mission()) header.emplace_back("mode");
+  if (blob.memories() > 1) header.emplace_back("previous_action");
   for (const Axis& axis : blob.grid().axes()) {
     for (const char* end : {"_from", "_to"}) header.push_back(axis.name() + end);
   }
@@ -74,9 +77,9 @@ void write_policy_csv(const std::string& path, const Blob& blob) {
   for (const std::string& name : distinct_columns(header)) csv.text(name);
   csv.end_row();
   for (std::uint32_t step = 0; step < exported_steps(blob); ++step) {
-    for (std::uint32_t mode = 0; mode < blob.modes(); ++mode) {
+    for (std::uint32_t table = 0; table < blob.modes() * blob.memories(); ++table) {
       for (std::size_t cell = 0; cell < blob.grid().cells(); ++cell) {
-        write_policy_row(csv, blob, step, mode, cell);
+        write_policy_row(csv, blob, {step, table / blob.memories(), table % blob.memories()}, cell);
       }
     }
   }

@@ -27,9 +27,10 @@ LoopFlags::LoopFlags(Arguments& arguments, std::uint64_t default_runs)
                                defaults.max_steps, default_max_steps(Goal::safety))},
                   max_steps_, {1, 1'000'000'000});
   arguments.count({"--threads", "N", "Default: one per core"}, threads_, {1, limits::threads});
-  const Flag& set = find_flag("set");
-  arguments.value({set.name, set.placeholder, set.help, false, set.repeats},
-                  [this, &set](const TypedValue& value) { set.take(value, changes_); });
+  for (const Flag* flag : {&find_flag("set"), &find_flag("period")}) {
+    arguments.value({flag->name, flag->placeholder, flag->help, false, flag->repeats},
+                    [this, flag](const TypedValue& value) { flag->take(value, changes_); });
+  }
 }
 
 ClosedLoop LoopFlags::open(const Progress& progress, OutputFiles outputs) {
@@ -37,11 +38,12 @@ ClosedLoop LoopFlags::open(const Progress& progress, OutputFiles outputs) {
   check_outputs({problem_file_, policy_file_}, outputs);
   const Blob& blob = blob_.emplace(read_file(policy_file_), policy_file_);
   // The file's own horizon may be one that its goal does not allow.
-  changes_.overrides.horizon = blob.horizon();
+  if (!changes_.overrides.period) changes_.overrides.horizon = blob.horizon();
   Problem problem = read_problem(problem_file_, changes_.overrides);
   require_sampleable(problem);
   SimulationOptions options;
   options.from = from_;
+  options.keeps_timing = changes_.overrides.period.has_value();
   options.runs = runs_.value_or(options.runs);
   options.seed = seed_.value_or(options.seed);
   options.max_steps =

@@ -5,6 +5,7 @@
 
 #include <cstdio>
 
+#include "synth/cli/output.h"
 #include "synth/support/quantities.h"
 
 namespace surefoot::cli {
@@ -44,6 +45,13 @@ void ProgressLine::show(std::string_view phase, double fraction) {
   if (!is_terminal_) line += '\n';
   std::fputs(line.c_str(), stderr);
   is_drawn_ = is_terminal_;
+}
+
+std::function<void(const Note&)> notes_beside(ProgressLine& line) {
+  return [&line](const Note& note) {
+    line.erase();
+    note.kind == Note::Kind::warning ? warn(note.text) : tell(note.text + '\n');
+  };
 }
 
 }  // namespace surefoot::cli

@@ -3,6 +3,7 @@
 #include <chrono>
 #include <string>
 
+#include "synth/pipeline/synthesize.h"
 #include "synth/support/progress.h"
 
 namespace surefoot::cli {
@@ -32,5 +33,8 @@ class ProgressLine {
   bool is_terminal_ = false;
   bool is_drawn_ = false;
 };
+
+/// Prints each note, once the line is out of its way.
+std::function<void(const Note&)> notes_beside(ProgressLine& line);
 
 }  // namespace surefoot::cli

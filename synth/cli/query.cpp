@@ -16,12 +16,6 @@
 namespace surefoot::cli {
 namespace {
 
-/// Where the run stands when it meets the state.
-struct QueryMoment {
-  std::uint32_t step;
-  std::uint32_t mode;
-};
-
 struct QueryAnswer {
   std::vector<float> state;
   Decision decision;
@@ -30,10 +24,10 @@ struct QueryAnswer {
 };
 
 /// Rounds the state to floats, as firmware would.
-QueryAnswer query_state(const Blob& blob, std::span<const double> state, QueryMoment moment) {
+QueryAnswer query_state(const Blob& blob, std::span<const double> state, RunMoment moment) {
   QueryAnswer answer;
   answer.state = nearest_floats(state);
-  answer.decision = blob.decide(answer.state, moment.step, moment.mode);
+  answer.decision = blob.decide_at(answer.state, moment);
   const Interval bounds = blob.true_state_bounds(state);
   if (blob.has_lower() || blob.initial()) answer.lower = bounds.lower;
   if (blob.has_upper() || blob.initial()) answer.upper = bounds.upper;
@@ -88,7 +82,7 @@ std::string answer_in_words(const Blob& blob, const QueryAnswer& answer) {
                      joined(bounds, ", "));
 }
 
-std::string answer_as_row(const Blob& blob, const QueryAnswer& answer, QueryMoment moment) {
+std::string answer_as_row(const Blob& blob, const QueryAnswer& answer, RunMoment moment) {
   const auto or_empty = [](const auto& value) { return value ? fmt::format("{}", *value) : ""; };
   const Decision& decision = answer.decision;
   std::string row = fmt::format("{},{},", joined(answer.state, ","), moment.step);
@@ -103,7 +97,7 @@ std::string answer_as_row(const Blob& blob, const QueryAnswer& answer, QueryMome
 }
 
 void query_file(const Blob& blob, const std::vector<std::string>& names, const std::string& file,
-                QueryMoment moment, bool json) {
+                RunMoment moment, bool json) {
   CsvRequest request = CsvRequest::named(names);
   request.allow_non_finite = true;
   request.allow_no_header = true;
@@ -138,6 +132,7 @@ Status run_query(Arguments& arguments) {
   std::optional<std::string> states;
   std::optional<std::uint64_t> chosen_step;
   std::optional<std::uint64_t> chosen_mode;
+  std::optional<std::uint64_t> previous;
   arguments.positional("POLICY", "A policy file from 'surefoot synth'", file);
   arguments.numbers({"--state", "X,Y,...", "One state"}, state, Numbers::any);
   arguments.text({"--states", "F.csv", "A state per row, with columns by name; prints CSV"},
@@ -146,18 +141,26 @@ Status run_query(Arguments& arguments) {
                   {0, UINT32_MAX});
   arguments.count({"--mode", "N", "For a mission: the mode before the state is read (default 0)"},
                   chosen_mode, {0, UINT32_MAX});
+  arguments.count(
+      {"--previous", "N", "For a table that heeds it: the action before (default: none)"}, previous,
+      {0, UINT16_MAX});
   arguments.parse();
   if (state.has_value() == states.has_value()) {
     throw InputError("query needs either --state or --states");
   }
-  const QueryMoment moment{static_cast<std::uint32_t>(chosen_step.value_or(0)),
-                           static_cast<std::uint32_t>(chosen_mode.value_or(0))};
+  const RunMoment moment{static_cast<std::uint32_t>(chosen_step.value_or(0)),
+                         static_cast<std::uint32_t>(chosen_mode.value_or(0)),
+                         static_cast<std::uint32_t>(previous ? *previous + 1 : 0)};
   const Blob blob(read_file(file), file);
   if (moment.mode >= blob.modes()) {
     throw InputError(fmt::format("--mode is {}, but {} {}", moment.mode, file,
                                  blob.is_mission()
                                      ? fmt::format("has the modes 0 to {}", blob.modes() - 1)
                                      : "is no mission"));
+  }
+  if (moment.previous > blob.inputs().actions()) {
+    throw InputError(fmt::format("--previous is {}, but {} has the actions 0 to {}",
+                                 moment.previous - 1, file, blob.inputs().actions() - 1));
   }
   std::vector<std::string> names;
   for (const Axis& axis : blob.grid().axes()) names.push_back(axis.name());

@@ -22,12 +22,8 @@ namespace {
 
 Synthesis synthesize_aloud(const Problem& problem, const Cluster& cluster, bool ignore_memory) {
   ProgressLine line;
-  const auto show = [&](const Note& note) {
-    line.erase();
-    note.kind == Note::Kind::warning ? warn(note.text) : tell(note.text + '\n');
-  };
   return synthesize(problem, {.progress = line.callback(),
-                              .note = show,
+                              .note = notes_beside(line),
                               .memory = ignore_memory ? std::numeric_limits<double>::infinity()
                                                       : available_memory(ranks_on_this_machine()),
                               .cluster = cluster});

@@ -50,20 +50,38 @@ class FlowDynamics::Subsystems {
 
   const Subsystem& of(std::size_t output) const { return parts_[output]; }
 
-  std::shared_ptr<const SubsystemFlow> flow(const Subsystem& part, const BoxBatch& batch) {
-    constexpr std::size_t most_flows = 4096;
-    std::vector<double> key = {static_cast<double>(part.outputs.front())};
-    for (const std::size_t input : part.inputs) key.push_back(batch.input[input]);
-    for (const std::size_t index : part.disturbances) {
-      key.insert(key.end(), {batch.disturbance[index].lower, batch.disturbance[index].upper});
+  void enclose(const BoxBatch& batch, const Interference& interference,
+               std::span<const std::size_t> outputs, FlowDetail detail,
+               std::span<Interval> result) {
+    std::set<std::size_t> done;
+    for (const std::size_t output : outputs) {
+      const Subsystem& part = parts_[output];
+      if (!done.insert(part.outputs.front()).second) continue;
+      flow(part, batch, interference)->enclose(batch, outputs, detail, result);
     }
-    const std::lock_guard lock(mutex_);
-    if (const auto known = flows_.find(key); known != flows_.end()) return known->second;
-    if (flows_.size() == most_flows) flows_.clear();
-    return flows_[key] = std::make_shared<SubsystemFlow>(equations_, part, batch, memory_);
   }
 
  private:
+  std::shared_ptr<const SubsystemFlow> flow(const Subsystem& part, const BoxBatch& batch,
+                                            const Interference& interference) {
+    constexpr std::size_t most_flows = 4096;
+    std::vector<double> key = {static_cast<double>(part.outputs.front()), interference.delay,
+                               interference.deviations};
+    for (const std::size_t input : part.inputs) {
+      const Interval held = interference.delay > 0 ? interference.held[input] : Interval{};
+      key.insert(key.end(), {batch.input[input], held.lower, held.upper});
+    }
+    for (const std::size_t index : part.disturbances) {
+      key.insert(key.end(), {batch.disturbance[index].lower, batch.disturbance[index].upper});
+    }
+    for (const auto& row : interference.diffusion) key.insert(key.end(), row.begin(), row.end());
+    const std::lock_guard lock(mutex_);
+    if (const auto known = flows_.find(key); known != flows_.end()) return known->second;
+    if (flows_.size() == most_flows) flows_.clear();
+    return flows_[key] =
+               std::make_shared<SubsystemFlow>(equations_, part, batch, interference, memory_);
+  }
+
   std::vector<Expression> equations_;
   std::vector<Subsystem> parts_;
   FlowMemory memory_;
@@ -125,23 +143,18 @@ Dependencies FlowDynamics::dependencies(std::size_t output) const {
 
 void FlowDynamics::enclose(const BoxBatch& batch, std::span<const std::size_t> outputs,
                            std::span<Interval> result) const {
-  enclose(batch, outputs, false, result);
+  subsystems_->enclose(batch, {}, outputs, FlowDetail::end, result);
 }
 
 void FlowDynamics::enclose_path(const BoxBatch& batch, std::span<const std::size_t> outputs,
                                 std::span<Interval> result) const {
-  enclose(batch, outputs, true, result);
+  subsystems_->enclose(batch, {}, outputs, FlowDetail::path, result);
 }
 
-void FlowDynamics::enclose(const BoxBatch& batch, std::span<const std::size_t> outputs,
-                           bool with_path, std::span<Interval> result) const {
-  std::set<std::size_t> done;
-  for (const std::size_t output : outputs) {
-    const Subsystem& part = subsystems_->of(output);
-    if (done.insert(part.outputs.front()).second) {
-      subsystems_->flow(part, batch)->enclose(batch, outputs, with_path, result);
-    }
-  }
+void FlowDynamics::enclose_tube(const BoxBatch& batch, const Interference& interference,
+                                std::span<const std::size_t> outputs,
+                                std::span<Interval> result) const {
+  subsystems_->enclose(batch, interference, outputs, FlowDetail::tube, result);
 }
 
 void FlowDynamics::evaluate(const Point& point, std::span<double> result) const {

@@ -44,12 +44,12 @@ class FlowDynamics final : public Dynamics, public Flow {
   std::size_t pieces() const override;
   void enclose_path(const BoxBatch& batch, std::span<const std::size_t> outputs,
                     std::span<Interval> result) const override;
+  void enclose_tube(const BoxBatch& batch, const Interference& interference,
+                    std::span<const std::size_t> outputs,
+                    std::span<Interval> result) const override;
 
  private:
   class Subsystems;
-
-  void enclose(const BoxBatch& batch, std::span<const std::size_t> outputs, bool with_path,
-               std::span<Interval> result) const;
 
   std::size_t states_;
   double period_;

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <limits>
 
-#include "synth/math/flow/nonlinear_flow.h"
 #include "synth/math/flow/passage.h"
 #include "synth/math/interval_arithmetic.h"
 
@@ -31,6 +30,7 @@ void add_passage(Passage& sum, const Passage& term) {
     sum.velocity[piece] = quick_sum(sum.velocity[piece], term.velocity[piece]);
   }
   sum.end.back() = end;
+  sum.scatter = term.scatter;
 }
 
 /// Writes what Flow::enclose_path promises for one output.
@@ -58,6 +58,28 @@ void write_path(const Passage& passage, Interval start, double period, Interval*
     path[piece] = during;
   }
   path[flow_pieces] = passage.end.back();
+}
+
+/// Turns a path into what Flow::enclose_tube promises.
+void write_scatter(const Scatter& scatter, Interval* tube) {
+  Interval* deviations = tube + flow_pieces + 1;
+  for (std::size_t piece = 0; piece < flow_pieces; ++piece) {
+    // No velocity shows the jumps.
+    const double drift = scatter.drift[piece] + 2.01 * scatter.jumps;
+    if (drift > 0) tube[piece] = quick_sum(tube[piece], {-drift, drift});
+    deviations[piece] = {0, scatter.deviation[piece]};
+  }
+  deviations[flow_pieces] = scatter.end;
+  deviations[flow_pieces + 1] = {0, scatter.steps};
+}
+
+/// With a delay the inputs change, and so are variables of the field, as the disturbances are.
+VectorField field_of(std::span<const Expression> equations, const Subsystem& part,
+                     const BoxBatch& batch, bool is_delayed) {
+  if (!is_delayed) return {equations, part.axes, batch.input, part.disturbances};
+  std::vector<std::size_t> variables = part.inputs;
+  for (const std::size_t index : part.disturbances) variables.push_back(batch.input.size() + index);
+  return {equations, part.axes, {}, variables};
 }
 
 /// A power of two near `width`, which is the same for the cells of one axis in spite of rounding.
@@ -93,20 +115,20 @@ class SubsystemFlow::Worker {
       if (with_path) flow_.affine_->start(*flow_.drive_, linear_box_, velocities_);
       if (!std::ranges::all_of(velocities_, is_moderate)) return false;
     }
-    return flow_.is_affine_ || find_passages();
+    return !flow_.needs_steps_ || find_passages();
   }
 
   /// `output` is a place in the subsystem's outputs, and `linear` one in its linear states.
   Interval end(std::size_t output, std::size_t linear) const {
     if (linear == linear_box_.size()) return passages_[output].end.back();
     const Interval end = flow_.affine_->end(*flow_.drive_, linear_box_, linear);
-    return flow_.is_affine_ ? end : end + passages_[output].end.back();
+    return flow_.needs_steps_ ? end + passages_[output].end.back() : end;
   }
 
   Passage passage(std::size_t output, std::size_t linear) const {
     if (linear == linear_box_.size()) return passages_[output];
     Passage sum = flow_.affine_->passage(*flow_.drive_, linear_box_, velocities_, linear);
-    if (!flow_.is_affine_) add_passage(sum, passages_[output]);
+    if (flow_.needs_steps_) add_passage(sum, passages_[output]);
     return sum;
   }
 
@@ -132,7 +154,7 @@ class SubsystemFlow::Worker {
   }
 
   bool integrate() {
-    if (!integrator_) integrator_.emplace(flow_.field_, flow_.memory_.period());
+    if (!integrator_) integrator_.emplace(flow_.field_, flow_.memory_.period(), flow_.conditions_);
     all_passages_.resize(widths_.size());
     passages_.clear();
     if (!integrator_->enclose(box_, widths_, all_passages_)) return false;
@@ -155,15 +177,35 @@ class SubsystemFlow::Worker {
 };
 
 SubsystemFlow::SubsystemFlow(std::span<const Expression> equations, const Subsystem& part,
-                             const BoxBatch& batch, FlowMemory& memory)
+                             const BoxBatch& batch, const Interference& interference,
+                             FlowMemory& memory)
     : part_(part),
       memory_(memory),
       prefix_(memory.new_prefix()),
-      field_(equations, part.axes, batch.input, part.disturbances) {
+      field_(field_of(equations, part, batch, interference.delay > 0)),
+      inputs_(interference.delay > 0 ? part.inputs.size() : 0) {
+  for (const std::size_t index : std::span(part.inputs).first(inputs_)) {
+    disturbance_.push_back(exactly(batch.input[index]));
+    conditions_.early.push_back(interference.held[index]);
+  }
   for (const std::size_t index : part.disturbances)
     disturbance_.push_back(batch.disturbance[index]);
+  for (std::size_t row = 0; !interference.diffusion.empty() && row < part.axes.size(); ++row) {
+    const std::vector<double>& entries = interference.diffusion[part.axes[row]];
+    conditions_.diffusion.insert(conditions_.diffusion.end(), entries.begin(), entries.end());
+  }
+  conditions_.deviations = interference.deviations;
+  conditions_.delay = inputs_ > 0 ? interference.delay : 0;
   find_linear_states();
+  needs_steps_ = !is_affine_ || inputs_ > 0 || !conditions_.diffusion.empty();
   if (!linear_.empty()) prepare_affine_part();
+  if (is_affine_ && needs_steps_) {
+    // One integration serves every box, and the affine part has the disturbances' variation.
+    conditions_.patience = 1024;
+    for (Interval& side : std::span(disturbance_).subspan(inputs_)) side = exactly(side.middle());
+  }
+  conditions_.early.insert(conditions_.early.end(), disturbance_.data() + inputs_,
+                           disturbance_.data() + disturbance_.size());
 }
 
 void SubsystemFlow::find_linear_states() {
@@ -171,7 +213,8 @@ void SubsystemFlow::find_linear_states() {
   constexpr double mild_feedback = 0.5;
   const std::size_t states = field_.states();
   for (std::size_t variable = 0; variable < field_.variables(); ++variable) {
-    is_affine_ = is_affine_ && field_.is_linear_in(variable);
+    const bool is_input = variable >= states && variable < states + inputs_;
+    is_affine_ = is_affine_ && (is_input || field_.is_linear_in(variable));
   }
   std::vector<bool> is_linear(states, is_affine_);
   const auto can_join = [&](std::size_t state) {
@@ -193,18 +236,18 @@ void SubsystemFlow::find_linear_states() {
 
 void SubsystemFlow::prepare_affine_part() {
   const std::span<const Interval> disturbance =
-      std::span(disturbance_).first(is_affine_ ? disturbance_.size() : 0);
+      std::span(disturbance_).subspan(is_affine_ ? inputs_ : disturbance_.size());
   Box a;
   Box e;
   for (const std::size_t state : linear_) {
     for (const std::size_t other : linear_) a.push_back(field_.coefficient(state, other));
     for (std::size_t index = 0; index < disturbance.size(); ++index) {
-      e.push_back(field_.coefficient(state, field_.states() + index));
+      e.push_back(field_.coefficient(state, field_.states() + inputs_ + index));
     }
   }
   affine_ = memory_.affine_flow(linear_.size(), a, e);
   Box forcing(linear_.size());
-  if (is_affine_) {
+  if (!needs_steps_) {
     Box origin(field_.states());
     for (const Interval side : disturbance) origin.push_back(exactly(side.middle()));
     Box values;
@@ -218,7 +261,7 @@ void SubsystemFlow::prepare_affine_part() {
 }
 
 void SubsystemFlow::enclose(const BoxBatch& batch, std::span<const std::size_t> outputs,
-                            bool with_path, std::span<Interval> result) const {
+                            FlowDetail detail, std::span<Interval> result) const {
   struct Wanted {
     std::size_t slot;
     std::size_t output;
@@ -230,7 +273,10 @@ void SubsystemFlow::enclose(const BoxBatch& batch, std::span<const std::size_t> 
     if (output == part_.outputs.size()) continue;
     wanted.push_back({slot, output, place_in(linear_, place_in(part_.axes, outputs[slot]))});
   }
-  const std::size_t stride = with_path ? flow_pieces + 1 : 1;
+  const bool with_path = detail != FlowDetail::end;
+  const std::size_t stride = detail == FlowDetail::tube ? 2 * flow_pieces + 3
+                             : with_path                ? flow_pieces + 1
+                                                        : 1;
   Worker worker(*this);
   for (std::size_t index = 0; index < batch.count; ++index) {
     const std::span<const Interval> box = batch.box(index);
@@ -240,7 +286,9 @@ void SubsystemFlow::enclose(const BoxBatch& batch, std::span<const std::size_t> 
       if (!is_enclosed) {
         std::fill_n(path, stride, undefined_interval);
       } else if (with_path) {
-        write_path(worker.passage(output, linear), box[outputs[slot]], memory_.period(), path);
+        const Passage passage = worker.passage(output, linear);
+        write_path(passage, box[outputs[slot]], memory_.period(), path);
+        if (detail == FlowDetail::tube) write_scatter(passage.scatter, path);
       } else {
         *path = worker.end(output, linear);
       }

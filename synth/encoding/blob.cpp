@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <numeric>
 #include <utility>
 
@@ -160,12 +161,25 @@ Analysis stored_analysis(const schema::Certificate& stored, std::size_t dimensio
       stored.engine() == schema::Engine::frontier ? Engine::frontier : Engine::tensor};
   if (stored.slack() != 0) analysis.accuracy = {stored.slack(), stored.coarse()};
   require_valid(stored.slack() >= 0 && stored.slack() <= 1, "certificate");
+  analysis.values = static_cast<ValueCells>(stored.values());
+  if (stored.values() != schema::Values::marginals) {
+    analysis.memory = stored.remembers() ? ActionMemory::action : ActionMemory::none;
+    analysis.risk = stored.risk();
+    require_valid(stored.risk() > 0 && stored.risk() < 1, "certificate");
+  }
   std::vector<std::size_t> axes(dimension);
   std::iota(axes.begin(), axes.end(), 0);
   require_valid(std::ranges::is_permutation(analysis.order, axes) && analysis.split > 0 &&
                     analysis.refine.size() == dimension && std::ranges::min(analysis.refine) > 0,
                 "certificate");
   return analysis;
+}
+
+void resume(runtime::Controller& controller, RunMoment moment) {
+  surefoot_controller_t& state = controller.state();
+  state.run.step = moment.step;
+  state.run.mode = moment.mode;
+  state.previous = moment.previous;
 }
 
 }  // namespace
@@ -191,7 +205,8 @@ void Blob::read_description() {
   const schema::Policy& root = *schema::GetPolicy(bytes_.data());
   const schema::Certificate& certificate = *root.certificate();
   if (root.goal() > schema::Goal::MAX || root.objective() > schema::Objective::MAX ||
-      certificate.method() > schema::Method::MAX || certificate.engine() > schema::Engine::MAX) {
+      certificate.method() > schema::Method::MAX || certificate.engine() > schema::Engine::MAX ||
+      certificate.values() > schema::Values::MAX) {
     throw InputError(refusal(LoadStatus::unsupported_feature, bytes_));
   }
   name_ = root.name()->str();
@@ -206,6 +221,12 @@ void Blob::read_description() {
   formula_ = flatbuffers::GetString(root.formula());
   require_valid(std::isfinite(root.period()) && root.period() >= 0, "period");
   if (root.period() > 0) period_ = root.period();
+  delay_ = root.delay();
+  require_valid(delay_ >= 0 && delay_ <= root.period(), "delay");
+  require_valid(
+      policy_.needs_controller() == (root.memory_stride() != 0) &&
+          runtime::Controller(policy_).tick(nullptr, 0, nullptr, 0) == Outcome::wrong_size,
+      "memory_stride");
   initial_ = stored_initial(root, grid_.dimension());
   objective_ =
       root.objective() == schema::Objective::minimize ? Objective::minimize : Objective::maximize;
@@ -237,12 +258,16 @@ Decision Blob::decide(std::span<const float> state, std::uint32_t step) const {
 }
 
 Decision Blob::decide(std::span<const float> state, std::uint32_t step, std::uint32_t mode) const {
+  return decide_at(state, {step, mode});
+}
+
+Decision Blob::decide_at(std::span<const float> state, RunMoment moment) const {
   std::vector<float> input(policy_.input_count());
-  std::uint32_t action = 0;
-  Run run(policy_, step, mode);
-  const Outcome outcome = run.next(state.data(), state.size(), input.data(), input.size(), &action);
-  if (outcome != Outcome::act) return {outcome, std::nullopt, {}, run.mode()};
-  return {outcome, action, std::move(input), run.mode()};
+  runtime::Controller controller(policy_);
+  resume(controller, moment);
+  const Outcome outcome = controller.tick(state.data(), state.size(), input.data(), input.size());
+  if (outcome != Outcome::act) return {outcome, std::nullopt, {}, controller.mode()};
+  return {outcome, controller.action(), std::move(input), controller.mode()};
 }
 
 Interval Blob::bounds(std::span<const float> state) const {
@@ -269,16 +294,19 @@ std::vector<float> Blob::state_in(std::size_t cell) const {
 std::vector<std::int32_t> Blob::actions(std::uint32_t step) const { return actions(step, 0); }
 
 std::vector<std::int32_t> Blob::actions(std::uint32_t step, std::uint32_t mode) const {
+  return actions_at({step, mode});
+}
+
+std::vector<std::int32_t> Blob::actions_at(RunMoment moment) const {
   std::vector<std::int32_t> actions(grid_.cells(), -1);
+  runtime::Controller controller(policy_);
   std::vector<float> input(policy_.input_count());
   std::vector<float> state = state_in(0);
   std::vector<std::uint32_t> coordinates(state.size());
   for (std::int32_t& found : actions) {
-    std::uint32_t action = 0;
-    if (Run(policy_, step, mode)
-            .next(state.data(), state.size(), input.data(), input.size(), &action) ==
-        Outcome::act) {
-      found = static_cast<std::int32_t>(action);
+    resume(controller, moment);
+    if (controller.tick(state.data(), state.size(), input.data(), input.size()) == Outcome::act) {
+      found = static_cast<std::int32_t>(controller.action());
     }
     for (std::uint32_t axis = policy_.state_count(); axis-- > 0;) {
       if (++coordinates[axis] == policy_.cells(axis)) coordinates[axis] = 0;
@@ -303,27 +331,70 @@ std::vector<Interval> Blob::cell_bounds() const {
   return result;
 }
 
-Schedule Blob::schedule() const {
+std::vector<std::uint32_t> Blob::entries(std::uint32_t layer, std::uint32_t mode,
+                                         std::uint32_t previous) const {
   const schema::Policy& root = *schema::GetPolicy(bytes_.data());
-  const std::uint32_t plans = std::max(root.plan_count(), 1U);
-  const std::size_t size = plans * grid_.cells();
+  const std::size_t start =
+      std::size_t{layer} * (root.actions() != nullptr ? root.actions()->layer_stride() : 0) +
+      (is_mission() ? root.modes()->Get(mode) / 2 : 0) +
+      std::size_t{previous} * root.memory_stride();
+  std::vector<std::uint32_t> entries(grid_.cells());
+  for (std::size_t cell = 0; cell < entries.size(); ++cell) {
+    entries[cell] = table_number(root.actions(), grid_, cell, start);
+  }
+  return entries;
+}
+
+Schedule Blob::schedule() const {
+  const std::uint32_t plans = std::max(schema::GetPolicy(bytes_.data())->plan_count(), 1U);
+  const std::uint32_t remembered =
+      analysis_.memory == ActionMemory::action ? policy_.action_count() + 1 : 1;
+  const std::size_t size = std::size_t{plans} * remembered * grid_.cells();
   if (inputs_.actions() == 1) return Schedule(size, std::vector<Schedule::Packed>(layers_));
-  const std::size_t layer_stride = root.actions() != nullptr ? root.actions()->layer_stride() : 0;
   Schedule schedule(size);
   std::vector<Action> layer;
   for (std::uint32_t index = 0; index < layers_; ++index) {
     layer.clear();
-    for (std::uint32_t plan = 0; plan < plans; ++plan) {
-      const std::size_t start =
-          index * layer_stride + (is_mission() ? root.modes()->Get(plan) / 2 : 0);
-      for (std::size_t cell = 0; cell < grid_.cells(); ++cell) {
-        const std::uint32_t entry = table_number(root.actions(), grid_, cell, start);
+    for (std::uint32_t table = 0; table < plans * remembered; ++table) {
+      for (const std::uint32_t entry : entries(index, table / remembered, table % remembered)) {
         layer.push_back(static_cast<Action>(entry < inputs_.actions() ? entry : 0));
       }
     }
     schedule.append(layer);
   }
   return schedule;
+}
+
+Automaton Blob::automaton() const {
+  const schema::Policy& root = *schema::GetPolicy(bytes_.data());
+  const schema::PackedTable* table = root.next_modes();
+  Automaton automaton;
+  std::map<std::vector<Mode>, Letter> letters;
+  std::vector<Mode> moves(modes());
+  for (std::size_t cell = 0; cell < grid_.cells(); ++cell) {
+    for (std::uint32_t mode = 0; mode < modes() && table != nullptr && is_mission(); ++mode) {
+      const std::uint32_t next =
+          table_number(table, grid_, cell, std::size_t{mode} * table->layer_stride());
+      moves[mode] = next < modes()    ? static_cast<Mode>(next)
+                    : next == modes() ? Automaton::won
+                                      : Automaton::lost;
+    }
+    automaton.cell_letters.push_back(
+        letters.try_emplace(moves, static_cast<Letter>(letters.size())).first->second);
+    if (letters.size() >= Automaton::lost || modes() >= Automaton::lost / 8) {
+      throw InputError(file_ + ": the policy has too many modes to be analysed");
+    }
+  }
+  automaton.letters = letters.size();
+  automaton.transitions.resize(modes() * letters.size());
+  for (std::uint32_t mode = 0; mode < modes(); ++mode) {
+    for (const auto& [next, letter] : letters)
+      automaton.transitions[mode * letters.size() + letter] = next[mode];
+    automaton.wins_at_end.push_back(is_mission() && root.modes()->Get(mode) % 2 != 0);
+    automaton.plan.push_back(static_cast<Mode>(mode));
+  }
+  automaton.plans = modes();
+  return automaton;
 }
 
 }  // namespace surefoot

@@ -1,5 +1,9 @@
 #pragma once
 
+// See Controller in simulation/simulation.h.
+#ifndef SUREFOOT_HOST_LIBRARY
+#define SUREFOOT_HOST_LIBRARY 1
+#endif
 #include <surefoot/policy.h>
 
 #include <cstddef>
@@ -11,6 +15,7 @@
 #include <vector>
 
 #include "synth/model/inputs.h"
+#include "synth/model/mission/automaton.h"
 #include "synth/model/specification.h"
 #include "synth/solver/solution.h"
 
@@ -23,6 +28,17 @@ struct Decision {
   std::vector<float> input;
   /// A mission's mode once it has read the state. `Blob::modes` stands for won, and more for lost.
   std::uint32_t mode = 0;
+};
+
+/// Where a run stands when it meets a state.
+struct RunMoment {
+  std::uint32_t step = 0;
+  std::uint32_t mode = 0;      ///< A mission's, before it reads the state.
+  std::uint32_t previous = 0;  ///< One more than the previous action; 0 at the start.
+
+  RunMoment after(const Decision& decision) const {
+    return {step + 1, decision.mode, decision.action ? *decision.action + 1 : previous};
+  }
 };
 
 /// Bounds for every start in a box.
@@ -56,8 +72,13 @@ class Blob {
   const std::string& formula() const { return formula_; }
   /// 1 unless it is a mission.
   std::uint32_t modes() const { return is_mission() ? policy_.mode_count() : 1; }
+  /// The values of RunMoment::previous that the table tells apart, or 1.
+  std::uint32_t memories() const {
+    return policy_.needs_controller() ? policy_.action_count() + 1 : 1;
+  }
   /// In seconds.
   std::optional<double> period() const { return period_; }
+  double delay() const { return delay_; }
   /// Per axis; empty if the state is exact.
   const std::vector<double>& sensor_error() const { return sensor_error_; }
   /// None is infinite.
@@ -83,6 +104,7 @@ class Blob {
   /// `mode` is a mission's before it reads the state; without one, 0.
   Decision decide(std::span<const float> state, std::uint32_t step) const;
   Decision decide(std::span<const float> state, std::uint32_t step, std::uint32_t mode) const;
+  Decision decide_at(std::span<const float> state, RunMoment moment) const;
   /// The chance of success from step 0, for every true state that rounds to `state`. A bound that
   /// is left out is 0 or 1.
   Interval bounds(std::span<const float> state) const;
@@ -94,6 +116,7 @@ class Blob {
   /// By cell: the action at `step`, or -1 where the runtime gives none.
   std::vector<std::int32_t> actions(std::uint32_t step) const;
   std::vector<std::int32_t> actions(std::uint32_t step, std::uint32_t mode) const;
+  std::vector<std::int32_t> actions_at(RunMoment moment) const;
   /// What is stored for the interior of `cell`.
   Guarantee cell_guarantee(std::size_t cell) const;
   /// The same by cell, as probabilities.
@@ -101,6 +124,11 @@ class Blob {
   /// The policy as the runtime plays it, with action 0 where it gives none. A mission has its plans
   /// one after the other in each layer.
   Schedule schedule() const;
+  /// By cell: the action of one layer, or a greater number where the runtime gives none.
+  std::vector<std::uint32_t> entries(std::uint32_t layer, std::uint32_t mode,
+                                     std::uint32_t previous) const;
+  /// How the runtime moves from mode to mode. Each has a plan of its own.
+  Automaton automaton() const;
 
  private:
   void read_description();
@@ -120,6 +148,7 @@ class Blob {
   bool has_upper_ = false;
   std::string formula_;
   std::optional<double> period_;
+  double delay_ = 0;
   std::vector<double> sensor_error_;
   std::optional<InitialBounds> initial_;
 };

@@ -58,6 +58,14 @@ std::string analysis_in_words(const Blob& blob) {
   const Analysis& analysis = blob.analysis();
   std::vector<std::string> order;
   for (const std::size_t axis : analysis.order) order.push_back(blob.grid().axis(axis).name());
+  if (analysis.risk) {
+    return fmt::format("tubes{}, memory {}, refine {}, risk {:.2g}",
+                       blob.sensor_error().empty()               ? ""
+                       : analysis.values == ValueCells::measured ? " on measured cells"
+                                                                 : " on true cells",
+                       analysis.memory == ActionMemory::action ? "action" : "none",
+                       joined(analysis.refine, ","), *analysis.risk);
+  }
   return fmt::format("method {}, order {}, refine {}, split {}{}",
                      analysis.method == Method::imdp ? "imdp" : "odimdp", joined(order, ","),
                      joined(analysis.refine, ","), analysis.split,
@@ -85,9 +93,12 @@ std::vector<Fact> describe(const Blob& blob) {
   if (const std::optional<double> period = blob.period()) {
     facts.push_back({"Period", fmt::format("{} s", *period)});
   }
+  if (blob.delay() > 0) facts.push_back({"Delay", fmt::format("{} s", blob.delay())});
+  if (blob.memories() > 1)
+    facts.push_back({"Table", "one for each previous action, so it needs the controller"});
   if (blob.is_mission()) facts.push_back({"Modes", std::to_string(blob.modes())});
   if (!blob.sensor_error().empty()) {
-    facts.push_back({"Sensor error", joined(blob.sensor_error(), ", ")});
+    facts.push_back({"Sensor error", joined(blob.sensor_error(), ", ", "{:g}")});
   }
   const std::vector<Fact> rest = {
       {"States", states_in_words(blob.grid())},

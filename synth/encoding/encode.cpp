@@ -10,7 +10,6 @@
 #include <cmath>
 #include <functional>
 #include <optional>
-#include <stdexcept>
 
 #include "synth/encoding/cell_bounds.h"
 #include "synth/encoding/rounding.h"
@@ -19,6 +18,7 @@
 #include "synth/model/float_spans.h"
 #include "synth/model/mission/mission.h"
 #include "synth/model/sensor.h"
+#include "synth/model/step_model.h"
 #include "synth/solver/initial.h"
 #include "synth/support/error.h"
 #include "synth/support/parallel.h"
@@ -43,7 +43,7 @@ StoredGrid pack_grid(const Problem& problem, const EdgeShifts& shifts) {
   StoredGrid stored;
   for (const Axis& axis : problem.grid.axes()) {
     const std::vector<float> edges =
-        span_edges(problem.grid, stored.cells.size(), problem.sensor_error, shifts);
+        span_edges(problem.grid, stored.cells.size(), sensor_window(problem), shifts);
     stored.cells.push_back(static_cast<std::uint32_t>(axis.cells()));
     stored.spans.push_back(static_cast<std::uint32_t>(edges.size() - 1));
     stored.edges.insert(stored.edges.end(), edges.begin(), edges.end());
@@ -143,7 +143,8 @@ Offset<schema::Certificate> add_certificate(FlatBufferBuilder& builder, const Gr
       &order, &refine, static_cast<std::uint32_t>(analysis.split), summary.free_cells,
       summary.mean_lower, summary.mean_gap, summary.max_lower,
       analysis.engine == Engine::frontier ? schema::Engine::frontier : schema::Engine::tensor,
-      accuracy.slack, accuracy.is_coarse);
+      accuracy.slack, accuracy.is_coarse, static_cast<schema::Values>(analysis.values),
+      analysis.memory == ActionMemory::action, analysis.risk.value_or(0));
 }
 
 /// Fills in the header, whose size and CRC are still 0.
@@ -166,25 +167,8 @@ schema::Goal schema_goal(Goal goal) {
   return goal == Goal::safety ? schema::Goal::safety : schema::Goal::reach_avoid;
 }
 
-/// For other goals than a mission, only the actions.
-MissionTables pack_policy(const Problem& problem, const Schedule& policy,
-                          const EncodeOptions& options) {
-  const Specification& spec = problem.spec;
-  const std::size_t most_layers = spec.horizon.value_or(1);
-  const std::size_t plans = options.automaton != nullptr ? options.automaton->plans : 1;
-  if (policy.layers() > most_layers ||
-      (most_layers > 0 &&
-       (policy.layers() == 0 || policy.cells() != plans * problem.grid.cells()))) {
-    throw std::invalid_argument("the solution's policy is not for this grid and horizon");
-  }
-  std::span<const Label> labels;
-  if (options.labels != nullptr) labels = *options.labels;
-  if (options.automaton == nullptr) return {pack_actions(problem, policy, labels), {}, {}};
-  return pack_mission(problem, policy, labels, *options.automaton);
-}
-
 struct PackedTables {
-  MissionTables policy;
+  PolicyTables policy;
   std::optional<PackedTable> success;
   std::optional<PackedTable> failure;
 };
@@ -197,8 +181,12 @@ PackedTables pack_tables(const Problem& problem, const Solution& solution,
            (options.bounds == StoredBounds::optimized && problem.spec.objective == objective);
   };
   PackedTables tables;
-  std::vector<std::function<void()>> jobs = {
-      [&] { tables.policy = pack_policy(problem, solution.policy, options); }};
+  std::vector<std::function<void()>> jobs = {[&] {
+    tables.policy = pack_policy(
+        problem, solution.policy,
+        options.labels != nullptr ? std::span(*options.labels) : std::span<const Label>(),
+        options.automaton);
+  }};
   if (is_stored(Objective::maximize)) {
     jobs.emplace_back([&] { tables.success = pack_bounds(grid, least_success(grid, solution)); });
   }
@@ -224,7 +212,6 @@ std::vector<std::uint8_t> build_blob(const Problem& problem, const Solution& sol
   const EdgeShifts& shifts = solution.analysis.edge_shifts;
   const StoredGrid axes = pack_grid(problem, shifts);
   const StoredInputs inputs = pack_inputs(problem.inputs);
-  const bool has_sensor = std::ranges::any_of(problem.sensor_error, [](double x) { return x > 0; });
   const bool maximizes = spec.objective == Objective::maximize;
   const StoredBounds stored = options.bounds;
   std::vector<std::uint32_t> patches;
@@ -242,7 +229,7 @@ std::vector<std::uint8_t> build_blob(const Problem& problem, const Solution& sol
   const auto initial = stored == StoredBounds::initial && spec.initial && !patches.empty()
                            ? add_ranges(builder, *spec.initial)
                            : 0;
-  const auto sensor_error = has_sensor ? builder.CreateVector(problem.sensor_error) : 0;
+  const auto sensor_error = add_optional(builder, sensor_window(problem));
   const auto formula = spec.mission ? builder.CreateString(spec.mission->text) : 0;
   const auto input_names = builder.CreateVectorOfStrings(problem.inputs.names());
   const auto state_names = builder.CreateVectorOfStrings(axes.names);
@@ -273,10 +260,12 @@ std::vector<std::uint8_t> build_blob(const Problem& problem, const Solution& sol
           maximizes ? schema::Objective::maximize : schema::Objective::minimize, certificate, spans,
           nanoseconds_in(problem.period), modes, next_modes, patch_words,
           problem.period.value_or(0), sensor_error, initial, formula,
-          static_cast<std::uint32_t>(options.automaton != nullptr ? options.automaton->plans : 0)));
+          static_cast<std::uint32_t>(options.automaton != nullptr ? options.automaton->plans : 0),
+          tables.greatest_offset, tables.memory_stride, problem.delay));
   return sealed(builder, feature_if(!axes.spans.empty(), schema::Feature::periodic_axes) |
                              feature_if(!tables.modes.empty(), schema::Feature::mission) |
-                             feature_if(has_sensor, schema::Feature::sensor_error));
+                             feature_if(has_sensor(problem), schema::Feature::sensor_error) |
+                             feature_if(tables.memory_stride != 0, schema::Feature::controller));
 }
 
 template <class Work>
@@ -304,8 +293,9 @@ void require_storable(const Problem& problem) {
   });
 }
 
-std::vector<std::uint8_t> encode(const Problem& problem, const Solution& solution,
+std::vector<std::uint8_t> encode(const Problem& given, const Solution& solution,
                                  const EncodeOptions& options) {
+  const Problem problem = as_analysed(given, solution.analysis);
   return naming_the_file(problem, [&] {
     EncodeOptions complete = options;
     std::vector<Label> labels;

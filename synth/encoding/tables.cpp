@@ -8,6 +8,7 @@
 
 #include "synth/encoding/layer_stream.h"
 #include "synth/encoding/layout_search.h"
+#include "synth/model/step_model.h"
 #include "synth/support/error.h"
 
 namespace surefoot {
@@ -22,7 +23,7 @@ PackedTable pack(const TableSource& source, std::size_t effort) {
                                                     : pack_streaming(source);
 }
 
-/// `shape` is the grid's, after the plans if there are any.
+/// `shape` is the grid's, after the plans and the previous actions if there are any.
 PackedTable pack_layers(const std::vector<std::size_t>& shape, std::size_t cells,
                         const Inputs& inputs, const Schedule& policy,
                         std::span<const Label> labels) {
@@ -35,9 +36,11 @@ PackedTable pack_layers(const std::vector<std::size_t>& shape, std::size_t cells
     if (std::ranges::max(entries) >= count) {
       throw std::invalid_argument("the solution has an action that this problem lacks");
     }
-    for (std::size_t cell = 0; cell < labels.size(); ++cell) {
-      if (labels[cell].reached()) entries[cell] = count;
-      if (labels[cell].violated()) entries[cell] = count + 1;
+    for (std::size_t first = 0; !labels.empty() && first < cells; first += labels.size()) {
+      for (std::size_t cell = 0; cell < labels.size(); ++cell) {
+        if (labels[cell].reached()) entries[first + cell] = count;
+        if (labels[cell].violated()) entries[first + cell] = count + 1;
+      }
     }
     return entries;
   };
@@ -100,29 +103,45 @@ PackedTable pack_bounds(const Grid& grid, std::vector<std::uint32_t> numbers) {
   return pack({grid.shape(), grid.cells(), 1, layer}, bound_effort);
 }
 
-PackedTable pack_actions(const Problem& problem, const Schedule& policy,
-                         std::span<const Label> labels) {
-  return pack_layers(problem.grid.shape(), problem.grid.cells(), problem.inputs, policy, labels);
-}
-
-MissionTables pack_mission(const Problem& problem, const Schedule& policy,
-                           std::span<const Label> labels, const Automaton& automaton) {
+PolicyTables pack_policy(const Problem& problem, const Schedule& policy,
+                         std::span<const Label> labels, const Automaton* automaton) {
+  const std::size_t remembered = memories(problem);
+  const std::size_t places =
+      (automaton != nullptr ? automaton->plans : 1) * remembered * problem.grid.cells();
+  const std::size_t most_layers = problem.spec.horizon.value_or(1);
+  if (policy.layers() > most_layers ||
+      (most_layers > 0 && (policy.layers() == 0 || policy.cells() != places))) {
+    throw std::invalid_argument("the solution's policy is not for this grid and horizon");
+  }
   std::vector<std::size_t> shape = problem.grid.shape();
-  shape.insert(shape.begin(), automaton.plans);
-  MissionTables tables{
-      pack_layers(shape, automaton.plans * problem.grid.cells(), problem.inputs, policy, {}),
-      pack_next_modes(problem, labels, automaton),
-      {}};
-  std::size_t plan_stride = 0;
-  if (std::vector<std::uint32_t>& strides = tables.actions.strides; !strides.empty()) {
-    plan_stride = strides.front();
+  if (remembered > 1) shape.insert(shape.begin(), remembered);
+  if (automaton != nullptr) shape.insert(shape.begin(), automaton->plans);
+  PolicyTables tables;
+  tables.actions = pack_layers(shape, places, problem.inputs, policy,
+                               automaton != nullptr ? std::span<const Label>() : labels);
+  const auto take_stride = [&strides = tables.actions.strides]() -> std::size_t {
+    if (strides.empty()) return 0;
+    const std::size_t stride = strides.front();
     strides.erase(strides.begin());
+    return stride;
+  };
+  const std::size_t plan_stride = automaton != nullptr ? take_stride() : 0;
+  const std::size_t memory_stride = remembered > 1 ? take_stride() : 0;
+  std::size_t greatest = (remembered - 1) * memory_stride;
+  if (automaton != nullptr) {
+    greatest += (automaton->plans - 1) * plan_stride;
+    require_index(greatest <= INT32_MAX, problem, *automaton);
+    tables.next_modes = pack_next_modes(problem, labels, *automaton);
+    for (std::size_t mode = 0; mode < automaton->modes(); ++mode) {
+      tables.modes.push_back(static_cast<std::uint32_t>(2 * automaton->plan[mode] * plan_stride) +
+                             (automaton->wins_at_end[mode] ? 1 : 0));
+    }
   }
-  require_index((automaton.plans - 1) * plan_stride <= INT32_MAX, problem, automaton);
-  for (std::size_t mode = 0; mode < automaton.modes(); ++mode) {
-    tables.modes.push_back(static_cast<std::uint32_t>(2 * automaton.plan[mode] * plan_stride) +
-                           (automaton.wins_at_end[mode] ? 1 : 0));
-  }
+  if (memory_stride == 0) return tables;
+  if (greatest > INT32_MAX)
+    throw InputError("a policy file can't hold a table of this size for each previous action");
+  tables.memory_stride = static_cast<std::uint32_t>(memory_stride);
+  tables.greatest_offset = static_cast<std::uint32_t>(2 * greatest);
   return tables;
 }
 

@@ -14,19 +14,18 @@ namespace surefoot {
 /// A number for each cell.
 PackedTable pack_bounds(const Grid& grid, std::vector<std::uint32_t> numbers);
 
-/// The table also marks the cells that need no action, so that a lookup has only one to read.
-/// `labels` may be empty.
-PackedTable pack_actions(const Problem& problem, const Schedule& policy,
-                         std::span<const Label> labels);
-
 /// As in schemas/policy.fbs.
-struct MissionTables {
+struct PolicyTables {
   PackedTable actions;
   PackedTable next_modes;
   std::vector<std::uint32_t> modes;
+  std::uint32_t memory_stride = 0;
+  std::uint32_t greatest_offset = 0;
 };
 
-MissionTables pack_mission(const Problem& problem, const Schedule& policy,
-                           std::span<const Label> labels, const Automaton& automaton);
+/// Without a mission's `automaton`, the actions also mark the cells that need none, so that a
+/// lookup has only one table to read. `labels` may be empty.
+PolicyTables pack_policy(const Problem& problem, const Schedule& policy,
+                         std::span<const Label> labels, const Automaton* automaton);
 
 }  // namespace surefoot

@@ -66,6 +66,7 @@ void require_fit(const Problem& problem, const Blob& blob) {
 
 Solution evaluate_again(Problem problem, const Blob& blob, const Progress& progress) {
   const Analysis& analysis = blob.analysis();
+  problem = as_analysed(std::move(problem), analysis);
   Settings& settings = problem.settings;
   settings.method = analysis.method;
   settings.order.clear();
@@ -84,13 +85,18 @@ Solution evaluate_again(Problem problem, const Blob& blob, const Progress& progr
 
 }  // namespace
 
-Problem adopt(Problem problem, const Blob& blob) {
+Problem adopt_cells(Problem problem, const Blob& blob) {
   require_fit(problem, blob);
+  problem.choices = {};
+  problem.grid = problem.grid.reshaped(blob.grid().shape());
+  return problem;
+}
+
+Problem adopt(Problem problem, const Blob& blob) {
+  problem = adopt_cells(std::move(problem), blob);
   if (const std::optional<double> period = blob.period(); period && problem.period) {
     problem = with_period(problem, *period);
   }
-  problem.choices = {};
-  problem.grid = problem.grid.reshaped(blob.grid().shape());
   problem.spec.horizon = blob.horizon();
   validate(problem);
   return problem;

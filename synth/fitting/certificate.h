@@ -8,9 +8,11 @@
 
 namespace surefoot {
 
-/// `problem` with the policy's cells, period and horizon, which flags or the search may have set.
-/// Throws InputError unless the policy can control its system: the states, their ranges and the
-/// inputs must agree.
+/// `problem` with the policy's cells, and no choices left. Throws InputError unless the policy can
+/// control its system: the states, their ranges and the inputs must agree.
+Problem adopt_cells(Problem problem, const Blob& blob);
+
+/// The same with its period and horizon too, which flags or the search may have set.
 Problem adopt(Problem problem, const Blob& blob);
 
 /// Whether the policy was certified for this very problem, once adopted. If not, the policy still

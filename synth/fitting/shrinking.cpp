@@ -89,8 +89,9 @@ class Tables {
     std::vector<ActionSet> sets = permissive_.allowed;
     for (std::size_t place = 0; place < sets.size(); ++place) {
       if (met[place] == 0 && permissive_.worth[place] < least_worth) sets[place] = any;
-      if (holds_labels && !labels_[place].needs_action()) {
-        sets[place] = labels_[place].reached() ? reached : reached << 1U;
+      if (const Label label = labels_[place % labels_.size()];
+          holds_labels && !label.needs_action()) {
+        sets[place] = label.reached() ? reached : reached << 1U;
       }
     }
     return merge_blocks(shape_, sets, permissive_.allowed);

@@ -182,6 +182,35 @@ std::vector<TomlEntry> spread_entries(const TomlEntry& entry, bool is_variance,
   return entries;
 }
 
+/// A list stands for a diagonal matrix.
+Diffusion read_diffusion(const TomlEntry& entry, const Problem& problem) {
+  const std::size_t states = problem.grid.dimension();
+  const auto constant = [&](const TomlEntry& each) {
+    if (each.expression(variable_names(problem)).constant_value()) return each.number();
+    each.fail(
+        "must be a constant, but reads a state, an input or a disturbance; only 'stddev', which "
+        "acts at the period's end, may");
+  };
+  const std::vector<TomlEntry> rows = entry.list_or_repeat(states, "state.names");
+  Diffusion matrix;
+  for (const TomlEntry& row : rows) {
+    std::vector<double>& numbers = matrix.emplace_back();
+    if (rows.front().is_list()) {
+      for (const TomlEntry& each : row.list(rows.front().list().size(), rows.front().key())) {
+        numbers.push_back(constant(each));
+      }
+      continue;
+    }
+    numbers.resize(states);
+    numbers[matrix.size() - 1] = constant(row);
+    if (constant(row) < 0) row.fail(fmt::format("is negative: {}", constant(row)));
+  }
+  const auto is_zero = [](const std::vector<double>& row) {
+    return !row.empty() && std::ranges::count(row, 0.0) == std::ssize(row);
+  };
+  return std::ranges::all_of(matrix, is_zero) ? Diffusion() : matrix;
+}
+
 Component read_component(const TomlEntry& table, const Problem& problem) {
   const auto key_of = [](Noise kind) { return with_law(kind, [](auto law) { return law.key; }); };
   std::vector<std::string> noises;
@@ -191,16 +220,28 @@ Component read_component(const TomlEntry& table, const Problem& problem) {
   for (const MeanKind& kind : mean_kinds())
     keys.insert(keys.end(), kind.keys.begin(), kind.keys.end());
   keys.insert(keys.end(), noises.begin(), noises.end());
-  keys.emplace_back("weight");
+  keys.insert(keys.end(), {"diffusion", "weight"});
   table.allow_keys(keys);
 
   const std::optional<std::string> noise = at_most_one(table, noises, "noise");
   Component component = read_mean(table, problem);
+  if (const std::optional<TomlEntry> entry = table.find("diffusion")) {
+    if (component.mean.function->flow() == nullptr) {
+      entry->fail("goes only with 'derivative'; for noise at each step use 'stddev'");
+    }
+    component.diffusion = read_diffusion(*entry, problem);
+    if (!noise) {
+      component.spread.function = std::make_shared<ExpressionDynamics>(
+          std::vector(problem.grid.dimension(), Expression::constant(0)), problem.grid.dimension(),
+          problem.inputs.dimension());
+    }
+  }
   if (component.spread.function) {
     if (noise) table[*noise].fail("is not allowed: this kind of dynamics brings its own deviation");
     return component;
   }
   if (!noise) {
+    if (component.mean.function->flow() != nullptr) noises.emplace_back("diffusion");
     table.fail(fmt::format("needs a noise: one of {}; stddev = 0 is none", joined(noises, ", ")));
   }
   const TomlEntry entry = table[*noise];

@@ -57,7 +57,7 @@ void define_parameters(const TomlEntry& table, const std::vector<std::string>& n
 
 /// Ascending. `waiting` are the names that depend on the period.
 std::vector<double> read_periods(const TomlEntry& table, std::span<const std::string> waiting) {
-  table.allow_keys({"period"});
+  table.allow_keys({"period", "delay"});
   const TomlEntry entry = table["period"];
   std::vector<double> periods;
   for (const TomlEntry& one : entry.is_list() ? entry.list() : std::vector{entry}) {
@@ -70,6 +70,11 @@ std::vector<double> read_periods(const TomlEntry& table, std::span<const std::st
   entry.require_at_most(periods.size(), limits::periods);
   std::ranges::sort(periods);
   periods.erase(std::unique(periods.begin(), periods.end()), periods.end());
+  // Periods that are shorter than the delay drop out. If none is left, validation says so.
+  if (const std::optional<TomlEntry> delay = table.find("delay")) {
+    const double least = delay->expression(waiting).constant_value().value_or(0);
+    periods.erase(periods.begin(), std::lower_bound(periods.begin(), periods.end() - 1, least));
+  }
   return periods;
 }
 
@@ -102,6 +107,7 @@ void read_constants(const TomlEntry& top, const Overrides& overrides, Problem& p
   std::vector<std::string> none;
   if (parameters)
     define_parameters(*parameters, {waiting.begin() + 1, waiting.end()}, overrides, none);
+  if (const std::optional<TomlEntry> delay = time->find("delay")) problem.delay = delay->number();
 }
 
 void read_definitions(const TomlEntry& top, const Problem& problem) {

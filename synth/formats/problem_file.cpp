@@ -119,7 +119,7 @@ InputRows read_input_lattice(const TomlEntry& table, std::size_t inputs) {
 }
 
 Inputs read_inputs(const TomlEntry& table) {
-  table.allow_keys({"names", "values", "lower", "upper", "points"});
+  table.allow_keys({"names", "values", "lower", "upper", "points", "rest"});
   const std::vector<std::string> names = read_names(table, limits::inputs);
   const std::optional<TomlEntry> values = table.find("values");
   if (values.has_value() == (table.find("lower") || table.find("upper") || table.find("points"))) {
@@ -136,14 +136,23 @@ Disturbance read_disturbance(const TomlEntry& table) {
   return {names, read_sides(table, names.size(), "disturbance.names")};
 }
 
-std::vector<double> read_sensor(const TomlEntry& table, std::size_t axes) {
-  table.allow_keys({"error"});
-  std::vector<double> errors;
-  for (const TomlEntry& entry : table["error"].list_or_repeat(axes, "state.names")) {
-    errors.push_back(entry.number());
+/// Empty if the key is missing or all are 0.
+std::vector<double> read_each(const TomlEntry& table, std::string_view key, std::size_t size,
+                              std::string_view source) {
+  std::vector<double> numbers;
+  if (!table.find(key)) return numbers;
+  for (const TomlEntry& entry : table[key].list_or_repeat(size, source)) {
+    numbers.push_back(entry.number());
   }
-  if (std::ranges::all_of(errors, [](double error) { return error == 0; })) errors.clear();
-  return errors;
+  if (std::ranges::all_of(numbers, [](double number) { return number == 0; })) numbers.clear();
+  return numbers;
+}
+
+void read_sensor(const TomlEntry& table, Problem& problem) {
+  table.allow_keys({"error", "stddev"});
+  if (table.keys().empty()) table.fail("needs 'error', 'stddev' or both");
+  problem.sensor_error = read_each(table, "error", problem.grid.dimension(), "state.names");
+  problem.sensor_stddev = read_each(table, "stddev", problem.grid.dimension(), "state.names");
 }
 
 Grid with_overridden_cells(const Problem& problem, std::vector<std::size_t> shape) {
@@ -184,13 +193,14 @@ Problem read_tables(const TomlEntry& top, const std::filesystem::path& path,
   problem.name = name ? name->text() : default_name(path);
   problem.grid = read_grid(top["state"]);
   problem.choices.cells = cells_are_left_open(top["state"]);
-  if (const auto table = top.find("input")) problem.inputs = read_inputs(*table);
+  if (const auto table = top.find("input")) {
+    problem.inputs = read_inputs(*table);
+    problem.rest = read_each(*table, "rest", problem.inputs.dimension(), "input.names");
+  }
   if (const auto table = top.find("disturbance")) problem.disturbance = read_disturbance(*table);
   validate_names(problem);
   read_definitions(top, problem);
-  if (const auto table = top.find("sensor")) {
-    problem.sensor_error = read_sensor(*table, problem.grid.dimension());
-  }
+  if (const auto table = top.find("sensor")) read_sensor(*table, problem);
 
   // The dynamics come last, since they may load large files or fit a model.
   const TomlEntry dynamics = top["dynamics"];

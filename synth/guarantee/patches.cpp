@@ -8,6 +8,7 @@
 #include "synth/math/floats.h"
 #include "synth/model/float_edges.h"
 #include "synth/model/float_spans.h"
+#include "synth/model/sensor.h"
 
 namespace surefoot {
 namespace {
@@ -87,7 +88,7 @@ void add_margins(std::vector<Patch>& patches, const Problem& problem, const Edge
   for (std::size_t index = 0; index < grid.dimension(); ++index) {
     if (grid.axis(index).is_periodic()) continue;
     const std::vector<float> inner = float_edges(grid.axis(index));
-    const std::vector<float> outer = span_edges(grid, index, problem.sensor_error, shifts);
+    const std::vector<float> outer = span_edges(grid, index, sensor_window(problem), shifts);
     Copies copies(grid.dimension(), {{-farthest_float, farthest_float}});
     copies[index] = {{outer.front(), std::nextafter(inner.front(), -farthest_float)},
                      {std::nextafter(inner.back(), farthest_float), outer.back()}};

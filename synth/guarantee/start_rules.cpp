@@ -10,6 +10,7 @@
 #include "synth/model/regions/area.h"
 #include "synth/model/regions/area_cells.h"
 #include "synth/model/regions/box_cover.h"
+#include "synth/model/step_model.h"
 
 namespace surefoot {
 namespace {
@@ -80,7 +81,7 @@ class MisreadRule final : public StartRule {
       const bool in_cell = cells_.back().at(middle) == Overlap::inside;
       // Where the chip says `violated`, the run has failed as the cell's label says.
       const bool claims =
-          is_reach_ ? in_block || in_cell : in_cell && !(in_block && problem_.sensor_error.empty());
+          is_reach_ ? in_block || in_cell : in_cell && !(in_block && !has_sensor(problem_));
       return claims && classify(area_, analysed_, part) != Overlap::inside;
     }
     const std::size_t index = axes[depth];

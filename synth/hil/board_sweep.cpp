@@ -18,6 +18,7 @@ struct SweepPatch {
   std::size_t first_step;
   std::size_t steps;
   std::uint32_t mode;
+  std::uint32_t previous;
 };
 
 /// A line to the runtime's own target, in this process.
@@ -73,6 +74,7 @@ class SweepComparison {
     for (const std::size_t at : span_coordinates(blob_.policy(), patch.first_span))
       request.put(at, 4);
     request.put(patch.mode, 4);
+    if (blob_.memories() > 1) request.put(patch.previous, 4);
     Message board = board_.ask(SUREFOOT_HIL_SWEEP, request);
     Message host = host_.ask(SUREFOOT_HIL_SWEEP, request);
     const std::uint32_t hash = board.take(4);
@@ -123,9 +125,10 @@ SweepSummary sweep_board(Session& session, const Blob& blob, const Progress& pro
   // still reads the state at the horizon.
   const std::size_t horizon = blob.horizon().value_or(1);
   const std::size_t end = horizon + (blob.is_mission() ? 2 : 1);
+  const std::uint32_t tables = blob.modes() * blob.memories();
   // The early steps share a table. Where they would take long, the last two stand for them all.
   const std::size_t repeats = horizon - std::min<std::size_t>(horizon, blob.layers() + 1);
-  const std::size_t start = repeats > most_repeated_pairs / spans / blob.modes() ? repeats : 0;
+  const std::size_t start = repeats > most_repeated_pairs / spans / tables ? repeats : 0;
   // About a tenth of a second's work for a Cortex-M0 at 16 MHz.
   const std::size_t pairs = SUREFOOT_HIL_MAX_SWEEP / (4 + 2 * blob.grid().dimension());
   const std::size_t patch_spans = std::max<std::size_t>(1, pairs / (end - start));
@@ -133,10 +136,14 @@ SweepSummary sweep_board(Session& session, const Blob& blob, const Progress& pro
   SweepComparison comparison(session, blob);
   SweepSummary summary;
   for (std::size_t span = 0; span < spans; span += patch_spans) {
-    for (std::uint32_t mode = 0; mode < blob.modes(); ++mode) {
+    for (std::uint32_t table = 0; table < tables; ++table) {
       for (std::size_t step = start; step < end; step += pairs) {
-        const SweepPatch patch{span, std::min(patch_spans, spans - span), step,
-                               std::min(pairs, end - step), mode};
+        const SweepPatch patch{span,
+                               std::min(patch_spans, spans - span),
+                               step,
+                               std::min(pairs, end - step),
+                               table / blob.memories(),
+                               table % blob.memories()};
         summary.hash = (summary.hash ^ comparison.agreed_hash(patch)) * 0x01000193;
         summary.lookups += 2 * patch.spans * patch.steps;
       }

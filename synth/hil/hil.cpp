@@ -11,18 +11,20 @@ namespace surefoot {
 namespace {
 
 Exchange ask_board(Session& session, const Blob& blob, std::span<const float> state,
-                   std::uint32_t step, std::uint32_t mode) {
+                   RunMoment moment) {
   Message request;
-  request.put(step, 4).put(state.size(), 1);
+  request.put(moment.step, 4).put(state.size(), 1);
   for (const float value : state) request.put(std::bit_cast<std::uint32_t>(value), 4);
-  if (blob.is_mission()) request.put(mode, 4);
+  if (blob.is_mission()) request.put(moment.mode, 4);
+  if (blob.memories() > 1) request.put(moment.previous, 4);
   const auto start = std::chrono::steady_clock::now();
   Message reply = session.ask(SUREFOOT_HIL_DECIDE, request);
 
   Exchange exchange;
   exchange.round_trip = std::chrono::steady_clock::now() - start;
-  exchange.step = step;
-  exchange.mode = mode;
+  exchange.step = moment.step;
+  exchange.mode = moment.mode;
+  exchange.previous = moment.previous;
   exchange.state = state;
   const double ticks = reply.take(4);
   if (session.ticks_per_second() != 0) {
@@ -30,7 +32,7 @@ Exchange ask_board(Session& session, const Blob& blob, std::span<const float> st
   }
   Decision& decision = exchange.decision;
   decision.outcome = static_cast<Outcome>(reply.take(1));
-  if (decision.outcome > Outcome::needs_run) {
+  if (decision.outcome > Outcome::needs_controller) {
     throw BoardError(Fault::wrong_answer, "wrong answer: the board's outcome is not a known one");
   }
   const std::uint32_t action = reply.take(4);
@@ -51,7 +53,8 @@ std::string decision_text(const Blob& blob, const Decision& decision) {
 
 void require_agreement(const Blob& blob, const Exchange& exchange) {
   const Decision& board = exchange.decision;
-  const Decision host = blob.decide(exchange.state, exchange.step, exchange.mode);
+  const Decision host =
+      blob.decide_at(exchange.state, {exchange.step, exchange.mode, exchange.previous});
   const auto bits = [](float value) { return std::bit_cast<std::uint32_t>(value); };
   if (board.outcome == host.outcome && board.action == host.action && board.mode == host.mode &&
       std::ranges::equal(board.input, host.input, {}, bits, bits)) {
@@ -74,7 +77,7 @@ SweepSummary sweep_everything(Session& session, const Blob& blob, const Progress
   for (const std::vector<float>& state : unusual_states(blob)) {
     for (const std::uint32_t step : {0U, 0xFFFFFFFFU}) {
       for (const std::uint32_t mode : modes) {
-        require_agreement(blob, ask_board(session, blob, state, step, mode));
+        require_agreement(blob, ask_board(session, blob, state, {step, mode}));
         ++summary.lookups;
       }
     }
@@ -100,11 +103,12 @@ HilResult test_in_the_loop(const ClosedLoop& loop, Link& link, const HilOptions&
   std::vector<double> board_times;
   std::vector<double> round_trips;
   std::uint64_t run = 0;
-  std::uint32_t mode = 0;  // Kept here, so that a request can be sent twice and a board be reset.
+  RunMoment moment;  // Kept here, so that a request can be sent twice and a board be reset.
   const Controller board = [&](std::span<const float> state, std::uint32_t step) {
-    Exchange exchange = ask_board(session, loop.blob(), state, step, step == 0 ? 0 : mode);
+    if (step == 0) moment = {};
+    Exchange exchange = ask_board(session, loop.blob(), state, moment);
     exchange.run = run;
-    mode = exchange.decision.mode;
+    moment = moment.after(exchange.decision);
     if (options.trace) options.trace(exchange);
     require_agreement(loop.blob(), exchange);
     ++result.decisions;

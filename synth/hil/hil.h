@@ -21,6 +21,7 @@ struct Exchange {
   std::optional<Seconds> board_time;  ///< By the board's own clock, if it has one.
   Seconds round_trip{};               ///< From the first request to the reply.
   std::uint32_t mode = 0;             ///< A mission's, before it reads the state.
+  std::uint32_t previous = 0;         ///< As in a RunMoment.
 };
 
 struct HilOptions {

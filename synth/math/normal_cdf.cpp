@@ -1,12 +1,27 @@
 #include "synth/math/normal_cdf.h"
 
 #include <boost/math/distributions/normal.hpp>
+#include <cmath>
+#include <numbers>
 
 namespace surefoot {
 
 const NormalCdf& NormalCdf::instance() {
   static const NormalCdf table;
   return table;
+}
+
+double normal_tail(double z) {
+  return std::min(1.0, std::erfc(z / std::numbers::sqrt2) * (0.5 + 1e-12) + 1e-300);
+}
+
+double deviations_for(double chance) {
+  double z = 32;
+  for (int halving = 1; halving <= 11; ++halving) {
+    const double less = z - std::ldexp(32, -halving);
+    if (normal_tail(less) <= chance) z = less;
+  }
+  return z;
 }
 
 NormalCdf::NormalCdf() {

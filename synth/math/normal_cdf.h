@@ -48,4 +48,9 @@ class NormalCdf {
                          static_cast<std::size_t>(2 * limit * knots_per_unit) + 1> coefficients_{};
 };
 
+/// At least the chance that a standard normal is above `z`, to a small relative error.
+double normal_tail(double z);
+/// About the least z whose tail is at most `chance`, and never less.
+double deviations_for(double chance);
+
 }  // namespace surefoot

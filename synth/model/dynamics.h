@@ -100,12 +100,16 @@ enum class Noise {
   uniform,   ///< The spread is the half-width.
 };
 
+/// The matrix G of dx = f dt + G dW, with a row per state. Empty if there is no Brownian noise.
+using Diffusion = std::vector<std::vector<double>>;
+
 /// The next state is mean + spread * noise, drawn independently on each axis.
 struct Component {
   Term mean;
   Term spread;
   Noise noise = Noise::gaussian;
-  Term weight;  ///< One output. Has no function if this is the only component.
+  Term weight;               ///< One output. Has no function if this is the only component.
+  Diffusion diffusion = {};  ///< Only for a mean that has a flow.
 };
 
 }  // namespace surefoot

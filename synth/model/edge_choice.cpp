@@ -12,6 +12,7 @@
 #include "synth/model/regions/area_cells.h"
 #include "synth/model/regions/area_index.h"
 #include "synth/model/regions/box_cover.h"
+#include "synth/model/step_model.h"
 #include "synth/support/spelling.h"
 
 namespace surefoot {
@@ -182,7 +183,8 @@ std::vector<std::string> rounding_warnings(const Problem& given) {
           quoted_text(axis.name()), spacing, range.lower));
       continue;
     }
-    for (std::size_t line = 0; line <= axis.cells() && !problem.choices.cells; ++line) {
+    if (problem.choices.cells || uses_tubes(problem)) continue;
+    for (std::size_t line = 0; line <= axis.cells(); ++line) {
       const LineHarm harm = harms[index][line];
       if (!hurts_objective(problem, harm.read_above) && !hurts_objective(problem, harm.read_below))
         continue;

@@ -6,6 +6,7 @@
 #include "synth/model/regions/area.h"
 #include "synth/model/regions/area_cells.h"
 #include "synth/model/regions/area_index.h"
+#include "synth/model/step_model.h"
 
 namespace surefoot {
 namespace {
@@ -29,8 +30,8 @@ class MisreadingSearch {
       }
     }
     // Where the chip stops too, the run has failed as the cell's label says.
-    if (analysed_.cells() > problem.grid.cells() || !problem.sensor_error.empty()) {
-      examine(spec.avoid_area(), Overlap::inside, {false, true}, problem.sensor_error.empty());
+    if (analysed_.cells() > problem.grid.cells() || has_sensor(problem)) {
+      examine(spec.avoid_area(), Overlap::inside, {false, true}, !has_sensor(problem));
     }
   }
 

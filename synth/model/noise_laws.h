@@ -18,6 +18,8 @@ struct GaussianLaw {
   static constexpr double inverse_variance = 1;
 
   const NormalCdf& cdf = NormalCdf::instance();
+  /// At least the chance of being above z, to a small relative error.
+  static double tail(double z) { return normal_tail(z); }
   /// At least the density, z deviations from the mean.
   static double density(double z) {
     if (z > NormalCdf::limit + 1) return 0;
@@ -38,6 +40,7 @@ struct UniformLaw {
   static constexpr double inverse_variance = 3;
 
   static double cdf(double z) { return 0.5 + 0.5 * std::clamp(z, -1.0, 1.0); }
+  static double tail(double z) { return cdf(1e-15 - z); }
   static double density(double z) { return z <= 1 + 1e-9 ? 0.5 + 1e-9 : 0; }
   static double best_spread(double /*near*/, double far) { return far; }
 };

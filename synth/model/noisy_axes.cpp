@@ -7,6 +7,7 @@
 #include <numeric>
 #include "synth/model/noise_laws.h"
 #include "synth/model/regions/area.h"
+#include "synth/model/sensor.h"
 
 namespace surefoot {
 namespace {
@@ -44,8 +45,9 @@ Region undecided_states(const Problem& problem) {
   return pieces;
 }
 
-bool may_be_unbounded(const Component& component, const Problem& problem) {
-  if (is_bounded(component.noise)) return false;
+}  // namespace
+
+bool has_spread(const Problem& problem, const Component& component) {
   const Box range = problem.grid.range();
   std::vector<std::size_t> axes(range.size());
   std::iota(axes.begin(), axes.end(), 0);
@@ -60,11 +62,10 @@ bool may_be_unbounded(const Component& component, const Problem& problem) {
   return false;
 }
 
-}  // namespace
-
 bool has_bounded_noise(const Problem& problem) {
+  if (has_diffusion(problem) || reading_risk(problem) > 0) return false;
   return std::ranges::none_of(problem.dynamics, [&](const Component& component) {
-    return may_be_unbounded(component, problem);
+    return !is_bounded(component.noise) && has_spread(problem, component);
   });
 }
 

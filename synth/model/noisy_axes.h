@@ -18,4 +18,7 @@ std::vector<bool> noisy_axes(const Problem& problem);
 /// Whether every noise is uniform, or proved to be 0.
 bool has_bounded_noise(const Problem& problem);
 
+/// False only if the component's spread is 0 everywhere.
+bool has_spread(const Problem& problem, const Component& component);
+
 }  // namespace surefoot

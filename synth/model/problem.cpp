@@ -46,6 +46,22 @@ void add_optional_parts(Digest& digest, const Problem& problem) {
     digest.add_text("sensor");
     digest.add_numbers(problem.sensor_error);
   }
+  if (std::ranges::any_of(problem.sensor_stddev, [](double stddev) { return stddev != 0; })) {
+    digest.add_text("sensor stddev");
+    digest.add_numbers(problem.sensor_stddev);
+  }
+  if (problem.delay > 0) {
+    digest.add_text("delay");
+    digest.add_number(problem.delay);
+    digest.add_numbers(rest_input(problem));
+  }
+  for (std::size_t index = 0; index < problem.dynamics.size(); ++index) {
+    for (const std::vector<double>& row : problem.dynamics[index].diffusion) {
+      digest.add_text("diffusion");
+      digest.add_integer(index);
+      digest.add_numbers(row);
+    }
+  }
   const Specification& spec = problem.spec;
   add_shapes(digest, "reach", spec.reach_shapes);
   add_shapes(digest, "avoid", spec.avoid_shapes);
@@ -59,6 +75,14 @@ void add_optional_parts(Digest& digest, const Problem& problem) {
 }
 
 }  // namespace
+
+std::vector<double> rest_input(const Problem& problem) {
+  return problem.rest.empty() ? std::vector<double>(problem.inputs.dimension()) : problem.rest;
+}
+
+bool has_diffusion(const Problem& problem) {
+  return !std::ranges::all_of(problem.dynamics, &Diffusion::empty, &Component::diffusion);
+}
 
 Problem with_period(const Problem& problem, double period) {
   if (problem.period != period && !problem.at_period) {

@@ -46,7 +46,15 @@ struct Problem {
   Choices choices = {};
   /// Makes the problem anew for another period. May be empty.
   std::function<Problem(double period)> at_period = {};
+  /// Per axis, the deviation of a Gaussian error that is new at each reading. May be empty.
+  std::vector<double> sensor_stddev = {};
+  double delay = 0;  ///< Seconds from a measurement until its input acts; at most the period.
+  std::vector<double> rest = {};  ///< The input until the first one acts. Empty: zeros.
 };
+
+/// `rest`, with a value for each input.
+std::vector<double> rest_input(const Problem& problem);
+bool has_diffusion(const Problem& problem);
 
 /// `problem` with another period, and with the dynamics and the horizon that follow from it. Keeps
 /// the cells and the settings. Throws InputError if the problem can't be made anew.
@@ -71,8 +79,8 @@ void validate_settings(const Problem& problem);
 /// `settings.refine` with one entry per axis.
 std::vector<std::size_t> refine_factors(const Problem& problem);
 
-/// Identifies the system, grid, period, sensor, goal and horizon. The name, the initial box and the
-/// settings play no part.
+/// Identifies the system, grid, period, delay, sensor, goal and horizon. The name, the initial box
+/// and the settings play no part.
 std::uint64_t fingerprint(const Problem& problem);
 
 }  // namespace surefoot

@@ -5,6 +5,7 @@
 #include <utility>
 #include "synth/model/float_spans.h"
 #include "synth/model/regions/box_cover.h"
+#include "synth/model/sensor.h"
 #include "synth/support/error.h"
 
 namespace surefoot {
@@ -43,15 +44,27 @@ Box borders_of(const Axis& axis, const std::vector<float>& edges) {
 }  // namespace
 
 Readout::Readout(Grid grid)
-    : grid_(std::move(grid)), margins_(grid_.dimension()), borders_(grid_.dimension()) {}
+    : grid_(std::move(grid)),
+      margins_(grid_.dimension()),
+      accepted_(grid_.range()),
+      borders_(grid_.dimension()) {}
 
-Readout::Readout(const Problem& problem, EdgeShifts shifts) : Readout(problem.grid) {
+Readout::Readout(const Problem& problem, EdgeShifts shifts)
+    : Readout(problem, std::move(shifts), sensor_window(problem)) {}
+
+Readout::Readout(const Problem& problem, EdgeShifts shifts, const std::vector<double>& edge_window)
+    : Readout(problem.grid) {
   shifts_ = std::move(shifts);
+  const std::vector<double> window = sensor_window(problem);
   for (std::size_t index = 0; index < grid_.dimension(); ++index) {
-    if (index < problem.sensor_error.size() && problem.sensor_error[index] > 0) continue;
     const Axis& axis = grid_.axis(index);
     try {
-      borders_[index] = borders_of(axis, span_edges(grid_, index, {}, shifts_));
+      const std::vector<float> edges = span_edges(grid_, index, edge_window, shifts_);
+      // A tie may round either way.
+      accepted_[index] = {double_above(border_below(edges.front())),
+                          double_below(border_above(edges.back()))};
+      if (!window.empty() && window[index] > 0) continue;
+      borders_[index] = borders_of(axis, edges);
     } catch (const InputError& error) {
       throw InputError((problem.file.empty() ? "" : problem.file + ": ") + error.what());
     }

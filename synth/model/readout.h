@@ -15,6 +15,8 @@ class Readout {
  public:
   /// Throws InputError if floats can't hold the grid.
   Readout(const Problem& problem, EdgeShifts shifts);
+  /// For a policy whose edges were made for another `sensor_window`.
+  Readout(const Problem& problem, EdgeShifts shifts, const std::vector<double>& edge_window);
   /// For a controller that is given the state without rounding, as in the textbook.
   explicit Readout(Grid grid);
 
@@ -22,6 +24,9 @@ class Readout {
   const Grid& grid() const { return grid_; }
   /// The width of the axis's widest sliver.
   double margin(std::size_t axis) const { return margins_[axis]; }
+
+  /// The readings that the runtime takes to be on the grid, before they are rounded.
+  Interval accepted(std::size_t axis) const { return accepted_[axis]; }
 
   /// The states just below a line that may be read above it, and those on or above it that may be
   /// read below. Closed, or else with lower > upper. States off the grid are left out.
@@ -44,6 +49,7 @@ class Readout {
   Grid grid_;
   EdgeShifts shifts_;
   std::vector<double> margins_;
+  Box accepted_;
   /// By axis, then line: states below the lower end are read below the line, and those above the
   /// upper end above it. The ends differ on a periodic axis, where each turn rounds in its own way.
   std::vector<Box> borders_;

@@ -8,14 +8,30 @@
 
 namespace surefoot {
 
-/// For each axis of the policy's grid, by how many cells at most the cell that the runtime finds
-/// differs from that of the true state.
-std::vector<std::size_t> sensor_radius(const Problem& problem);
-/// The same in the cells of `grid`, a refinement of the policy's.
-std::vector<std::size_t> sensor_radius(const Problem& problem, const Grid& grid);
+/// By axis, how far a reading is from the true state, but for `reading_risk` and before it is
+/// rounded to a float. Empty if there is no sensor error.
+std::vector<double> sensor_window(const Problem& problem);
+/// At least the chance that one reading is farther off.
+double reading_risk(const Problem& problem);
+/// At least what rounding to a float adds to that on an axis, an edge's shift included.
+double rounding_margin(const Axis& axis);
 
-/// From each policy cell's overlap with a region, that of all true states that may be measured in
-/// the cell. `off_grid` is the overlap of the states beyond the grid's ends.
+/// For each axis of `grid`, a refinement of the policy's, by how many cells at most a reading's
+/// cell differs from that of the true state.
+std::vector<std::size_t> window_radius(const Problem& problem, const Grid& grid);
+/// The same from the cell that a value is kept on: all 0 if that is the measured one.
+std::vector<std::size_t> sensor_radius(const Problem& problem, const Grid& grid);
+std::vector<std::size_t> sensor_radius(const Problem& problem);
+
+/// For tubes, by axis: how far beyond a cell lie the true states that its value speaks for. Empty
+/// for marginals.
+std::vector<double> cell_margins(const Problem& problem);
+/// The labels of those states, which the values go by. `grid` is the one that is analysed.
+std::vector<Label> value_labels(const Problem& problem, const Grid& grid);
+
+/// From each policy cell's overlap with a region, taken with `cell_margins`, that of all true
+/// states that may be measured in the cell. `off_grid` is the overlap of the states beyond the
+/// grid's ends.
 std::vector<Overlap> behind_measurement(const Problem& problem, std::vector<Overlap> cells,
                                         Overlap off_grid);
 

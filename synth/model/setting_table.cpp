@@ -42,6 +42,8 @@ std::vector<Setting> declare_settings() {
                                  "must lie between 0 and 1"};
   const Setting::Number factor{[](double x) { return x > 0 && x <= 1e6; },
                                "must be above 0 and at most 1000000"};
+  const Setting::Number risk{[](double x) { return x >= 1e-12 && x <= 0.5; },
+                             "must be from 1e-12 to 0.5"};
   const Setting::Count any_count{std::numeric_limits<std::size_t>::max()};
 
   declare("require", &Settings::require, probability, false, "P",
@@ -58,6 +60,12 @@ std::vector<Setting> declare_settings() {
           "odimdp (default), or the looser baseline imdp");
   declare("engine", &Settings::engine, Setting::Choice{{"auto", "tensor", "frontier"}}, true,
           "ENGINE", "auto (default), tensor for wide noise, or frontier for small noise");
+  declare("values", &Settings::values, Setting::Choice{{"auto", "measured", "true"}}, true, "CELLS",
+          "auto (default), measured cells for a small sensor error, or true for a large");
+  declare("memory", &Settings::memory, Setting::Choice{{"auto", "none", "action"}}, true, "KIND",
+          "auto (default), none for a short delay, or action to heed the previous one");
+  declare("risk", &Settings::risk, risk, true, "P",
+          "The chance given up to the far tails of a diffusion and of a sensor");
   declare("order", &Settings::order, Setting::Names{}, true, "x,y",
           "The order in which axes are removed, or 'auto' for the fastest");
   declare("ties", &Settings::ties, Setting::Choice{{"nominal", "first"}}, true, "RULE",

@@ -5,6 +5,7 @@
 
 #include "synth/model/problem.h"
 #include "synth/model/setting_table.h"
+#include "synth/model/step_model.h"
 #include "synth/support/error.h"
 #include "synth/support/overloaded.h"
 #include "synth/support/spelling.h"
@@ -85,6 +86,10 @@ void validate_settings(const Problem& problem) {
   }
   check_order(problem.settings.order, problem.grid);
   check_refine(problem);
+  if (problem.settings.values == ValueCells::measured && has_tables(problem)) {
+    refuse_setting("values",
+                   "\"measured\" does not work with tables of bounds, which are about true cells");
+  }
 }
 
 }  // namespace surefoot

@@ -19,6 +19,20 @@ enum class Engine {
   frontier,   ///< Only the cells whose value may have moved: for small noise.
 };
 
+/// With a sensor, the cells that values are kept on.
+enum class ValueCells {
+  automatic,   ///< A synthesis tries both.
+  measured,    ///< An error costs its own size, at every step: for errors well below a cell.
+  true_cells,  ///< An error counts in whole cells, but does not add up.
+};
+
+/// With a delay, what is known of the input that is still acting at a decision.
+enum class ActionMemory {
+  automatic,  ///< A synthesis tries both.
+  none,       ///< It may be any: for a delay well below the period.
+  action,     ///< There are values and a table for each previous action.
+};
+
 /// A problem file's [solver] table. Each member is also a flag of `surefoot synth`.
 struct Settings {
   Method method = Method::odimdp;
@@ -36,6 +50,9 @@ struct Settings {
   std::optional<std::string> checkpoint;
   Engine engine = Engine::automatic;
   double effort = 1;  ///< Scales the work that the search may do.
+  ValueCells values = ValueCells::automatic;
+  ActionMemory memory = ActionMemory::automatic;
+  std::optional<double> risk = {};  ///< The chance that a run gives up to the tails of Gaussians.
 };
 
 }  // namespace surefoot

@@ -60,6 +60,24 @@ void check_fit(std::string_view role, const Term& term, const Problem& problem,
                   role, outputs, signature.states, signature.inputs, signature.disturbances));
 }
 
+void check_diffusion(const Component& component, std::size_t states) {
+  const Diffusion& rows = component.diffusion;
+  if (rows.empty()) return;
+  if (component.mean.function->flow() == nullptr) {
+    refuse_key("dynamics.diffusion",
+               "goes only with 'derivative'; for noise at each step use 'stddev'");
+  }
+  const auto fits = [&](const std::vector<double>& row) {
+    return row.size() == rows.front().size() &&
+           std::ranges::all_of(row, [](double entry) { return std::abs(entry) < 1e30; });
+  };
+  if (rows.size() != states || rows.front().empty() || !std::ranges::all_of(rows, fits)) {
+    refuse_key("dynamics.diffusion",
+               "needs a row per state, all of one length, with entries below 1e30");
+  }
+  check_count("dynamics.diffusion[0]", rows.front().size(), limits::brownian_motions);
+}
+
 void check_dynamics(const Problem& problem) {
   if (problem.dynamics.empty()) refuse_key("dynamics", "is empty");
   check_count("dynamics", problem.dynamics.size(), limits::components);
@@ -73,6 +91,7 @@ void check_dynamics(const Problem& problem) {
     check_fit("a mean", component.mean, problem, problem.grid.dimension());
     check_fit("a noise", component.spread, problem, problem.grid.dimension());
     if (component.weight.function) check_fit("a weight", component.weight, problem, 1);
+    check_diffusion(component, problem.grid.dimension());
   }
 }
 
@@ -143,19 +162,38 @@ void check_initial(const Box& initial, const Grid& grid) {
   }
 }
 
-void check_sensor(const Problem& problem) {
-  const std::vector<double>& errors = problem.sensor_error;
-  if (!errors.empty() && errors.size() != problem.grid.dimension()) {
-    refuse_key("sensor.error", fmt::format("has {} entries, but there are {} states", errors.size(),
-                                           problem.grid.dimension()));
+void check_sensor(const std::string& key, const std::vector<double>& errors, const Grid& grid) {
+  if (!errors.empty() && errors.size() != grid.dimension()) {
+    refuse_key(key, fmt::format("has {} entries, but there are {} states", errors.size(),
+                                grid.dimension()));
   }
   for (std::size_t axis = 0; axis < errors.size(); ++axis) {
-    const Axis& line = problem.grid.axis(axis);
+    const Axis& line = grid.axis(axis);
     if (errors[axis] >= 0 && errors[axis] <= line.range().width()) continue;
-    refuse_key(fmt::format("sensor.error[{}]", axis),
+    refuse_key(fmt::format("{}[{}]", key, axis),
                fmt::format("is {}; it must be from 0 to {}, the length of the axis {}",
                            errors[axis], line.range().width(), quoted_text(line.name())));
   }
+}
+
+void check_delay(const Problem& problem) {
+  const std::vector<double>& rest = problem.rest;
+  if (!rest.empty() && (rest.size() != problem.inputs.dimension() ||
+                        !std::ranges::all_of(rest, [](double x) { return std::abs(x) < 3e38; }))) {
+    refuse_key("input.rest", "needs one number for each input, which a 32-bit float can hold");
+  }
+  if (problem.delay == 0) return;
+  if (!(problem.delay > 0)) refuse_key("time.delay", fmt::format("is negative: {}", problem.delay));
+  for (const Component& component : problem.dynamics) {
+    if (component.mean.function->flow() != nullptr) continue;
+    refuse_key("time.delay",
+               "goes only with dynamics.derivative, as a 'mean' does not say what happens within a "
+               "period");
+  }
+  if (problem.delay <= problem.period.value_or(0)) return;
+  refuse_key("time.delay",
+             fmt::format("is {} s, which is longer than the period of {} s; use a longer period",
+                         problem.delay, problem.period.value_or(0)));
 }
 
 void check_time(const Problem& problem) {
@@ -238,7 +276,9 @@ void validate(const Problem& problem) {
       static_cast<std::size_t>(std::ranges::count_if(problem.grid.axes(), &Axis::is_periodic)),
       limits::periodic_axes);
   check_time(problem);
-  check_sensor(problem);
+  check_delay(problem);
+  check_sensor("sensor.error", problem.sensor_error, problem.grid);
+  check_sensor("sensor.stddev", problem.sensor_stddev, problem.grid);
   check_regions(problem.spec, problem.grid);
   if (problem.spec.initial) check_initial(*problem.spec.initial, problem.grid);
   check_horizon(problem);

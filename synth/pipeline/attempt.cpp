@@ -4,6 +4,7 @@
 
 #include "synth/formats/checkpoint.h"
 #include "synth/model/objective.h"
+#include "synth/model/step_model.h"
 #include "synth/pipeline/checkpointing.h"
 #include "synth/pipeline/synthesis_text.h"
 #include "synth/solver/engines.h"
@@ -21,7 +22,7 @@ double enclosing_work(const Problem& problem, const Outline& shape) {
       work += static_cast<double>(shape.space.entries(marginal.variables)) * (flows ? 4000 : 300);
     }
   }
-  return work;
+  return work * static_cast<double>(memories(problem)) * (has_diffusion(problem) ? 2 : 1);
 }
 
 /// The solver's options, once every process of the cluster is seen to have the same problem.
@@ -83,6 +84,27 @@ Trial run_trial(const Problem& problem, const Context& context, double most_work
   trial.is_settled = true;
   trial.attempt = {problem, std::move(fitted), initial, abstraction.warnings};
   return trial;
+}
+
+Attempt solve_as_given(const Problem& problem, const Context& context) {
+  // A checkpoint belongs to one analysis.
+  const std::vector<Problem> ways =
+      problem.settings.checkpoint ? std::vector{problem} : analyses(problem);
+  Trial best;
+  for (const Problem& way : ways) {
+    try {
+      Trial trial = run_trial(way, context);
+      if (!best.attempt || trial.promise > best.promise) best = std::move(trial);
+    } catch (const InputError&) {
+      // Another may need less memory, or have cells on which the equations are defined.
+      if (!best.attempt && &way == &ways.back()) throw;
+      continue;
+    }
+    const bool is_enough =
+        problem.settings.require ? best.attempt->meets_requirement() : best.start >= 0.998;
+    if (is_enough && best.attempt->fitted.fits) break;
+  }
+  return std::move(best.attempt).value_or(Attempt());
 }
 
 }  // namespace surefoot

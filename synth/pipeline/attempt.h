@@ -42,4 +42,7 @@ TrialCost expected_cost(const Problem& problem);
 Trial run_trial(const Problem& problem, const Context& context, double most_work = WorkLimit::none,
                 double patience = WorkLimit::none);
 
+/// Tries the problem's `analyses` in turn until one is good enough, and gives the best.
+Attempt solve_as_given(const Problem& problem, const Context& context);
+
 }  // namespace surefoot

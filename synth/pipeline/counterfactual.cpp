@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <functional>
 #include <string_view>
+#include "synth/model/step_model.h"
 #include "synth/pipeline/search.h"
 #include "synth/pipeline/synthesis_text.h"
 
@@ -64,11 +65,19 @@ std::string squeeze_text(const Attempt& attempt) {
 
 std::string uncertainty_text(const Problem& given, const Attempt& attempt, const Context& context) {
   std::string text;
-  if (!given.sensor_error.empty()) {
+  if (has_sensor(given)) {
     text = counterfactual_text(
-        given, attempt, context, [](Problem& problem) { problem.sensor_error.clear(); },
-        "  The sensor's error is the cause: without it the chance is {}. The error counts in whole "
-        "cells, so try a better sensor, smaller cells or a longer period.\n");
+        given, attempt, context,
+        [](Problem& problem) { problem.sensor_error = problem.sensor_stddev = {}; },
+        "  The sensor's error is the cause: without it the chance is {}. Try a better sensor, "
+        "smaller cells or a longer period.\n");
+  }
+  if (text.empty() && given.delay > 0) {
+    text = counterfactual_text(
+        given, attempt, context, [](Problem& problem) { problem.delay = 0; },
+        "  The delay is the cause: without it the chance is {}. Try a shorter delay, smaller cells "
+        "or "
+        "a longer period.\n");
   }
   if (text.empty() && !given.disturbance.range.empty()) {
     const auto calm = [](Problem& problem) {
@@ -78,6 +87,15 @@ std::string uncertainty_text(const Problem& given, const Attempt& attempt, const
         given, attempt, context, calm,
         "  The disturbance is the cause: held at the middle of its range, the chance is {}. "
         "Try a narrower range, stronger inputs or smaller cells.\n");
+  }
+  if (text.empty() && has_diffusion(given)) {
+    const auto still = [](Problem& problem) {
+      for (Component& component : problem.dynamics) component.diffusion.clear();
+    };
+    text = counterfactual_text(
+        given, attempt, context, still,
+        "  The diffusion is the cause: without it the chance is {}. Try stronger "
+        "inputs, more room, or another period.\n");
   }
   return text;
 }

@@ -99,7 +99,7 @@ std::string rehearsal_text(const Problem& problem, const Rehearsal& rehearsal) {
 /// The analysis lets an adversary place the state anywhere in its cell, at every step.
 std::string slow_axes_text(const Problem& problem, const Grid& analysed, bool can_refine) {
   const std::vector<StepScale> scales = sample_step_scales(problem, problem.grid.range());
-  const std::vector<std::size_t> radii = sensor_radius(problem, analysed);
+  const std::vector<double> window = sensor_window(problem);
   std::vector<std::size_t> cells = problem.grid.shape();
   std::vector<std::string> slow;
   std::string text;
@@ -107,12 +107,12 @@ std::string slow_axes_text(const Problem& problem, const Grid& analysed, bool ca
   for (std::size_t index = 0; index < scales.size(); ++index) {
     const Axis& axis = analysed.axis(index);
     const StepScale& scale = scales[index];
-    if (radii[index] > 0 && scale.steering > 0 &&
-        2 * problem.sensor_error[index] > scale.steering) {
+    if (!window.empty() && scale.steering > 0 && 2 * window[index] > scale.steering) {
       text += fmt::format(
-          "  The sensor's error on {}, {:g} either way, is more than the inputs can correct in two "
+          "  The sensor's error on {}, {:.3g} either way, is more than the inputs can correct in "
+          "two "
           "steps, about {:.2g}. Try a better sensor or a longer period.\n",
-          axis.name(), problem.sensor_error[index], scale.steering);
+          axis.name(), window[index], scale.steering);
     }
     const double step = scale.step / cell_width(axis);
     if (step == 0 || step >= 1.2 || scale.noise > cell_width(axis)) continue;

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 
 #include "synth/pipeline/context.h"
@@ -73,6 +74,10 @@ Problem with_settings(Problem problem, const Changes& changes) {
   for (const auto& [setting, value] : changes.settings) {
     setting->member.set(problem.settings, value);
   }
+  return problem;
+}
+
+Problem validated(Problem problem) {
   validate_request(problem);
   return problem;
 }
@@ -137,12 +142,25 @@ const Flag& find_flag(std::string_view keyword) {
 }
 
 Problem read_changed_problem(const std::string& file, const Changes& changes) {
-  return with_settings(read_problem(file, changes.overrides), changes);
+  return validated(with_settings(read_problem(file, changes.overrides), changes));
 }
 
 Problem parse_changed_problem(std::string_view text, const std::string& file,
                               const Changes& changes) {
-  return with_settings(parse_problem(text, file, changes.overrides), changes);
+  return validated(with_settings(parse_problem(text, file, changes.overrides), changes));
+}
+
+bool is_for_certifying(const Flag& flag) {
+  return std::ranges::none_of(
+      std::array{"--cells", "--max-bytes", "--ties", "--tolerance", "--checkpoint"},
+      [&](const char* name) { return flag.name == name; });
+}
+
+Problem problem_to_certify(const std::string& file, const std::optional<std::string>& text,
+                           const Changes& changes) {
+  return with_settings(
+      text ? parse_problem(*text, file, changes.overrides) : read_problem(file, changes.overrides),
+      changes);
 }
 
 std::string with_flags(std::string_view text) {

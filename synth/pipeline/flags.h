@@ -41,4 +41,11 @@ Problem parse_changed_problem(std::string_view text, const std::string& file,
 /// `--refine 2`, and `solver.refine` alone gains `(--refine)`.
 std::string with_flags(std::string_view text);
 
+/// False for the flags that are about making a policy.
+bool is_for_certifying(const Flag& flag);
+/// As `read_changed_problem`, or `parse_changed_problem` if there is a text, but it leaves the
+/// settings for `certify` to check.
+Problem problem_to_certify(const std::string& file, const std::optional<std::string>& text,
+                           const Changes& changes);
+
 }  // namespace surefoot

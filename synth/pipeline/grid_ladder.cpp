@@ -5,6 +5,8 @@
 #include <numeric>
 #include <utility>
 
+#include "synth/model/sensor.h"
+#include "synth/model/step_model.h"
 #include "synth/pipeline/nominal_system.h"
 
 namespace surefoot {
@@ -35,8 +37,20 @@ double suit_sensor(double cells, double errors_in_range) {
 
 }  // namespace
 
+bool has_large_error(const Problem& problem) {
+  const std::vector<double> window = sensor_window(problem);
+  const std::vector<StepScale> scales = sample_step_scales(problem, problem.grid.range());
+  for (std::size_t axis = 0; axis < window.size(); ++axis) {
+    const double bounded = problem.sensor_error.empty() ? 0 : problem.sensor_error[axis];
+    if (window[axis] + bounded > std::max(scales[axis].step, scales[axis].steering / 2) / 3)
+      return true;
+  }
+  return false;
+}
+
 GridLadder::GridLadder(Problem problem)
     : problem_(std::move(problem)), leaning_(problem_.grid.dimension(), 1) {
+  if (!keeps_measured_cells(problem_)) errors_ = sensor_window(problem_);
   const Box range = problem_.grid.range();
   const std::vector<StepScale> scales = sample_step_scales(problem_, range);
   for (std::size_t axis = 0; axis < range.size(); ++axis) {
@@ -49,9 +63,9 @@ GridLadder::GridLadder(Problem problem)
   const double cells_per_step = range.size() <= 2 ? 6 : 2.8;
   for (double& cells : wanted_) cells = cells_per_step * mean * std::pow(cells / mean, evenness);
   // However small an error is, it lets the runtime find either neighbour of the true cell.
-  for (std::size_t axis = 0; axis < problem_.sensor_error.size(); ++axis) {
-    if (problem_.sensor_error[axis] == 0) continue;
-    const double errors = range[axis].width() / problem_.sensor_error[axis];
+  for (std::size_t axis = 0; axis < errors_.size(); ++axis) {
+    if (errors_[axis] == 0) continue;
+    const double errors = range[axis].width() / errors_[axis];
     wanted_[axis] = std::clamp(errors, wanted_[axis], sensor_factor * wanted_[axis]);
   }
 }
@@ -63,9 +77,9 @@ std::vector<std::size_t> GridLadder::shape() const {
     const auto factor = static_cast<double>(factors[axis]);
     double cells =
         round_count(std::clamp(wanted_[axis] * leaning_[axis] / factor, 2.0, most_axis_cells));
-    if (!problem_.sensor_error.empty() && problem_.sensor_error[axis] > 0) {
+    if (!errors_.empty() && errors_[axis] > 0) {
       const double range = problem_.grid.axis(axis).range().width();
-      cells = suit_sensor(cells, range / problem_.sensor_error[axis] / factor);
+      cells = suit_sensor(cells, range / errors_[axis] / factor);
     }
     shape.push_back(static_cast<std::size_t>(cells));
   }

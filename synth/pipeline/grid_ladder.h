@@ -8,6 +8,9 @@
 
 namespace surefoot {
 
+/// Whether a sensor's error is so large beside a step that measured cells would lose much of each.
+bool has_large_error(const Problem& problem);
+
 /// Ever finer grids for one period. A cell starts as a share of how far the state moves on its
 /// axis in a step, so the units of the states play no part.
 class GridLadder {
@@ -28,6 +31,7 @@ class GridLadder {
   double cells() const;
 
   Problem problem_;
+  std::vector<double> errors_;  ///< The sensor's, where they count in whole cells; or empty.
   std::vector<double> wanted_;  ///< Cells by axis, before rounding.
   std::vector<double> leaning_;
 };

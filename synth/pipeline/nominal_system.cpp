@@ -131,6 +131,11 @@ std::vector<double> NominalSystem::deviations(std::span<const double> state) con
   component_->spread.function->evaluate(point(state, 0), spreads);
   const double scale = std::sqrt(variance_of(component_->noise, 1));
   for (double& spread : spreads) spread = std::isfinite(spread) ? std::abs(spread) * scale : 0;
+  for (std::size_t axis = 0; axis < component_->diffusion.size(); ++axis) {
+    for (const double entry : component_->diffusion[axis]) {
+      spreads[axis] = std::hypot(spreads[axis], entry * std::sqrt(problem_.period.value_or(0)));
+    }
+  }
   return spreads;
 }
 

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "synth/model/objective.h"
+#include "synth/model/step_model.h"
 #include "synth/pipeline/obstruction.h"
 #include "synth/pipeline/rehearsal.h"
 #include "synth/pipeline/search_line.h"
@@ -21,6 +22,8 @@ namespace {
 
 /// How many times as much work the most promising period gets as each other one.
 constexpr double leader_share = 5;
+/// The same for an analysis that is less promising than another.
+constexpr double reserve_share = 20;
 /// About the work of asking whether even the nominal system fails.
 constexpr double rehearsal_work = 2e9;
 /// What a search may spend once there is evidence, but no more, that it is in vain.
@@ -33,11 +36,13 @@ constexpr double long_work = 4e9;
 double work_budget(const Problem& problem) {
   const std::size_t axes = problem.grid.dimension();
   const double seconds = axes <= 2 ? 60 : axes == 3 ? 200 : 300;
-  return 1e9 * seconds * (problem.sensor_error.empty() ? 1 : 3) * problem.settings.effort;
+  return 1e9 * seconds * (has_sensor(problem) ? 3 : 1) * problem.settings.effort;
 }
 
 /// A grid that is only just fine enough settles slowly, and a finer one is then the quicker way.
-double patience_for(const Problem& problem) { return problem.sensor_error.empty() ? 5 : 40; }
+double patience_for(const Problem& problem) {
+  return has_sensor(problem) && !keeps_measured_cells(problem) ? 40 : 5;
+}
 
 class Search {
  public:
@@ -46,9 +51,9 @@ class Search {
     // A long period needs the fewest cells, so it goes first.
     const std::vector<double>& periods = problem.choices.periods;
     for (auto period = periods.rbegin(); period != periods.rend(); ++period) {
-      open_line(with_period(problem, *period));
+      open_lines(with_period(problem, *period));
     }
-    if (periods.empty()) open_line(problem);
+    if (periods.empty()) open_lines(problem);
   }
 
   Found run() {
@@ -68,14 +73,23 @@ class Search {
     using SearchLine::SearchLine;
     std::optional<Rehearsal::End> rehearsal;  ///< What is known of the nominal system.
     bool is_rehearsed = false;
+    bool is_reserve = false;  ///< Another analysis of the same period is more promising.
   };
   struct Tried {
     Problem problem;
     Trial trial;
   };
 
-  void open_line(Problem problem) {
-    lines_.emplace_back(std::move(problem), context_.memory(), budget_ / (lines_.empty() ? 20 : 2));
+  void open_lines(const Problem& problem) {
+    std::vector<Problem> ways = analyses(problem);
+    if (ways.size() > 1 && has_large_error(problem)) {
+      std::stable_partition(ways.begin(), ways.end(),
+                            [](const Problem& way) { return !keeps_measured_cells(way); });
+    }
+    for (std::size_t way = 0; way < ways.size(); ++way) {
+      const double most_work = budget_ / (lines_.empty() ? 20 : 2);
+      lines_.emplace_back(std::move(ways[way]), context_.memory(), most_work).is_reserve = way > 0;
+    }
   }
 
   bool succeeds(const Attempt& attempt) const {
@@ -90,10 +104,13 @@ class Search {
     };
     const double best = std::ranges::max_element(lines_, {}, &Line::start)->start();
     // A long period may well get nowhere where a shorter one succeeds.
-    const auto barren = std::ranges::count_if(lines_, &Line::is_barren);
+    const auto is_main = [](const Line& line) { return !line.is_reserve; };
+    const auto barren = std::ranges::count_if(
+        lines_, [&](const Line& line) { return is_main(line) && line.is_barren(); });
     return (has_levelled_off_ && best < 0.8 * Aim(given_).enough()) ||
            (std::ranges::any_of(lines_, fails) && std::ranges::none_of(lines_, lives)) ||
-           (barren >= std::min<std::ptrdiff_t>(2, std::ssize(lines_)) && best <= 0.01);
+           (barren >= std::min<std::ptrdiff_t>(2, std::ranges::count_if(lines_, is_main)) &&
+            best <= 0.01);
   }
 
   Line* next_line() {
@@ -105,7 +122,7 @@ class Search {
     const Line* leader = &*std::ranges::max_element(lines_, {}, standing);
     Line* best = nullptr;
     const auto price = [&](const Line& line) {
-      return line.work() * (&line == leader ? 1 : leader_share);
+      return line.work() * (&line == leader ? 1 : line.is_reserve ? reserve_share : leader_share);
     };
     for (Line& line : lines_) {
       if (is_open(line) && (best == nullptr || price(line) < price(*best))) best = &line;
@@ -157,7 +174,8 @@ class Search {
   std::optional<Attempt> try_next(Line& line) {
     const Problem problem = *line.next();
     const std::string period =
-        problem.period ? fmt::format("  period {:g}: ", *problem.period) : "  ";
+        problem.period ? fmt::format("  period {:g}{}: ", *problem.period, analysis_text(problem))
+                       : "  ";
     if (const std::string reason = reason_to_close(line, problem); !reason.empty()) {
       line.close();
       context_.tell(period + reason);

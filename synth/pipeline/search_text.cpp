@@ -3,18 +3,24 @@
 #include <fmt/core.h>
 #include <algorithm>
 #include "synth/encoding/rounding.h"
+#include "synth/model/step_model.h"
 #include "synth/pipeline/synthesis_text.h"
 #include "synth/support/joined.h"
 #include "synth/support/quantities.h"
 
 namespace surefoot {
 
+std::string analysis_text(const Problem& problem) {
+  std::string text = has_sensor(problem) && !keeps_measured_cells(problem) ? ", on true cells" : "";
+  return memories(problem) > 1 ? text + ", by previous action" : text;
+}
+
 std::string grid_text(const Problem& problem) {
   std::string text = problem.period ? fmt::format("period {:g}, ", *problem.period) : "";
   text += fmt::format("{} cells", joined(problem.grid.shape(), " x "));
   const std::vector<std::size_t> factors = refine_factors(problem);
   if (std::ranges::max(factors) > 1) text += fmt::format(" refined by {}", joined(factors, " x "));
-  return "  " + text + ": ";
+  return "  " + text + analysis_text(problem) + ": ";
 }
 
 std::string trial_text(const Problem& problem, const Trial& trial) {
@@ -42,6 +48,11 @@ std::string lines_to_paste(const Problem& given, const Problem& found) {
   }
   std::string solver;
   if (found.settings.engine != given.settings.engine) solver += "  engine = \"frontier\"\n";
+  if (found.settings.values != given.settings.values && !keeps_measured_cells(found))
+    solver += "  values = \"true\"\n";
+  if (found.settings.memory == ActionMemory::action &&
+      given.settings.memory != ActionMemory::action)
+    solver += "  memory = \"action\"\n";
   if (found.settings.refine != given.settings.refine) {
     solver += fmt::format("  refine = [{}]\n", joined(found.settings.refine, ", "));
   }

@@ -118,8 +118,9 @@ std::string certificate_text(const Problem& problem, const Solution& solution,
                         decimal_down(initial->lower), decimal_up(initial->upper));
   }
   if (!problem.sensor_error.empty()) {
-    text += fmt::format("This holds while the measured state is off by at most ({}).\n",
-                        joined(problem.sensor_error, ", ", "{:g}"));
+    text += fmt::format("This holds while the measured state is off by at most ({}){}.\n",
+                        joined(problem.sensor_error, ", ", "{:g}"),
+                        problem.sensor_stddev.empty() ? "" : ", besides its Gaussian error");
   }
   if (!solution.converged) {
     text += fmt::format(

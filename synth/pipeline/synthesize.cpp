@@ -73,11 +73,10 @@ Synthesis synthesize(const Problem& problem, const SynthesisOptions& options) {
     if (problem.settings.checkpoint) require_writable(*problem.settings.checkpoint);
     for (const std::string& note : warnings(problem)) context.warn(problem.file + ": " + note);
   }
-  Synthesis result = conclude(
-      problem,
-      problem.choices.any() ? search(problem, context)
-                            : Found{run_trial(problem, context).attempt.value_or(Attempt()), ""},
-      context);
+  Synthesis result = conclude(problem,
+                              problem.choices.any() ? search(problem, context)
+                                                    : Found{solve_as_given(problem, context), ""},
+                              context);
   result.summary.seconds =
       std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
   return result;

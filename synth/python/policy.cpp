@@ -51,11 +51,25 @@ struct BlobRun {
   std::vector<float> input;
 };
 
+struct BlobController {
+  explicit BlobController(const Blob& blob)
+      : controller(blob.policy()), output(blob.policy().output_count()) {}
+
+  std::tuple<int, std::uint32_t, std::vector<float>> tick(const std::vector<float>& state) {
+    const Outcome outcome =
+        controller.tick(state.data(), state.size(), output.data(), output.size());
+    return {static_cast<int>(outcome), controller.action(), output};
+  }
+
+  runtime::Controller controller;
+  std::vector<float> output;
+};
+
 }  // namespace
 
 void bind_policy(py::module_& module) {
   std::vector<std::string> outcomes;
-  for (int code = 0; code <= SUREFOOT_NEEDS_RUN; ++code) {
+  for (int code = 0; code <= SUREFOOT_NEEDS_CONTROLLER; ++code) {
     outcomes.emplace_back(to_string(static_cast<Outcome>(code)));
   }
   module.attr("outcomes") = outcomes;
@@ -80,6 +94,7 @@ void bind_policy(py::module_& module) {
       .def_property_readonly("cells", [](const Blob& blob) { return blob.grid().shape(); })
       .def_property_readonly("horizon", &Blob::horizon)
       .def_property_readonly("period", &Blob::period)
+      .def_property_readonly("tick", &Blob::period)
       .def("act", act_on_each)
       .def("guarantee", bound_each);
 
@@ -88,6 +103,14 @@ void bind_policy(py::module_& module) {
       .def_property_readonly("step", [](const BlobRun& self) { return self.run.step(); })
       .def_property_readonly("mode", [](const BlobRun& self) { return self.run.mode(); })
       .def("next", &BlobRun::next);
+
+  py::class_<BlobController>(module, "Controller")
+      .def(py::init<const Blob&>(), py::keep_alive<1, 2>())
+      .def_property_readonly("step",
+                             [](const BlobController& self) { return self.controller.step(); })
+      .def_property_readonly("mode",
+                             [](const BlobController& self) { return self.controller.mode(); })
+      .def("tick", &BlobController::tick);
 }
 
 }  // namespace surefoot::python

@@ -33,11 +33,11 @@ struct LoopRequest {
       max_steps = value.count({1, 1'000'000'000});
     } else if (keyword == "threads") {
       options.threads = value.count({1, limits::threads});
-    } else if (keyword == "set") {
+    } else if (keyword == "set" || keyword == "period") {
       find_flag(keyword).take(value, changes);
     } else {
-      const std::vector<std::string> known = {"from_",     "runs",    "seed",
-                                              "max_steps", "threads", "set"};
+      const std::vector<std::string> known = {"from_",   "runs", "seed",  "max_steps",
+                                              "threads", "set",  "period"};
       throw InputError("unknown option " + quoted_text(keyword) + suggestion(keyword, known));
     }
   }
@@ -57,7 +57,8 @@ std::pair<std::string, std::string> simulate_unlocked(const std::string& path,
   for (const auto& [keyword, value] : keywords) request.take(keyword, value);
   check_outputs({path, blob.file()}, {report});
   Overrides& overrides = request.changes.overrides;
-  overrides.horizon.emplace(blob.horizon());
+  if (!overrides.period) overrides.horizon.emplace(blob.horizon());
+  request.options.keeps_timing = overrides.period.has_value();
   Problem problem = text ? parse_problem(*text, path, overrides) : read_problem(path, overrides);
   request.options.max_steps =
       static_cast<std::uint32_t>(request.max_steps.value_or(default_max_steps(problem.spec.goal)));

@@ -2,16 +2,42 @@
 #include <nlohmann/json.hpp>
 
 #include "synth/formats/output_files.h"
+#include "synth/pipeline/certify.h"
 #include "synth/pipeline/flags.h"
 #include "synth/pipeline/results.h"
 #include "synth/python/binding.h"
 #include "synth/report/loop_report.h"
 #include "synth/report/result_json.h"
+#include "synth/support/error.h"
 #include "synth/support/reading_progress.h"
 #include "synth/support/strict_floats.h"
 
 namespace surefoot::python {
 namespace {
+
+Changes changes_of(const Keywords& keywords, bool is_certifying) {
+  Changes changes;
+  for (const auto& [keyword, value] : keywords) {
+    const Flag& flag = find_flag(keyword);
+    if (is_certifying && !is_for_certifying(flag))
+      throw InputError("certify has no option '" + keyword + "'");
+    flag.take({flag.name, value}, changes);
+  }
+  return changes;
+}
+
+Synthesis certify_unlocked(const std::string& path, const std::optional<std::string>& text,
+                           const Blob& blob, const Keywords& keywords, const OutputFiles& outputs,
+                           py::object display) {
+  DisplayLink link(std::move(display));
+  const py::gil_scoped_release unlocked;
+  const StrictFloats strict;
+  const ReadingProgress reading(link.progress());
+  const Problem problem = problem_to_certify(path, text, changes_of(keywords, true));
+  check_outputs({path, blob.file()}, outputs);
+  return certify(problem, blob,
+                 {.progress = link.progress(), .note = [&](const Note& note) { link.show(note); }});
+}
 
 Synthesis synthesize_unlocked(const std::string& path, const std::optional<std::string>& text,
                               const Keywords& keywords, OutputFiles outputs, bool ignore_memory,
@@ -20,11 +46,7 @@ Synthesis synthesize_unlocked(const std::string& path, const std::optional<std::
   const py::gil_scoped_release unlocked;
   const StrictFloats strict;
   const ReadingProgress reading(link.progress());
-  Changes changes;
-  for (const auto& [keyword, value] : keywords) {
-    const Flag& flag = find_flag(keyword);
-    flag.take({flag.name, value}, changes);
-  }
+  const Changes changes = changes_of(keywords, false);
   const Problem problem =
       text ? parse_changed_problem(*text, path, changes) : read_changed_problem(path, changes);
   outputs.push_back(problem.settings.checkpoint);
@@ -84,6 +106,7 @@ void bind_synthesis(py::module_& module) {
                               const std::string& path) { write_bounds(path, self.solution); })
       .def("report", page_of);
   module.def("synthesize", synthesize_unlocked);
+  module.def("certify", certify_unlocked);
 }
 
 }  // namespace surefoot::python

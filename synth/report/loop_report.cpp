@@ -1,10 +1,9 @@
 #include "synth/report/loop_report.h"
 
 #include <algorithm>
-#include <optional>
 #include <utility>
 
-#include "synth/encoding/encode.h"
+#include "synth/encoding/cell_bounds.h"
 #include "synth/report/report.h"
 
 namespace surefoot {
@@ -47,17 +46,20 @@ std::string loop_report(const ClosedLoop& loop, const std::string& result) {
 std::string synthesis_report(const Problem& problem, const Solution& solution,
                              const std::vector<std::uint8_t>& policy, const std::string& result) {
   const Blob blob(policy);
-  // The same policy with both bounds spares computing again those that a budget left out.
-  std::optional<Blob> completed;
-  if (!blob.has_lower() || !blob.has_upper()) completed.emplace(encode(problem, solution));
-  const Blob& bounded = completed ? *completed : blob;
-  if (!is_sampleable(problem)) {
-    return html_report(problem, blob, {bounded.cell_bounds(), {}, result});
+  const std::vector<std::uint32_t> success = least_success(problem.grid, solution);
+  const std::vector<std::uint32_t> failure = least_failure(problem.grid, solution);
+  std::vector<Interval> bounds;
+  for (std::size_t cell = 0; cell < success.size(); ++cell) {
+    bounds.push_back(
+        {success[cell] / double{certain}, (certain - failure[cell]) / double{certain}});
   }
+  if (!is_sampleable(problem)) return html_report(problem, blob, {bounds, {}, result, true});
   SimulationOptions options;
   options.max_steps = default_max_steps(problem.spec.goal);
-  const ClosedLoop loop(problem, bounded, options);
-  return html_report(problem, blob, {loop.bounds().cells, first_runs(loop), result});
+  options.keeps_timing = true;
+  options.needs_bounds = false;
+  return html_report(problem, blob,
+                     {bounds, first_runs(ClosedLoop(problem, blob, options)), result, true});
 }
 
 }  // namespace surefoot

@@ -27,6 +27,8 @@ struct ReportContent {
   std::vector<SampleRun> runs;
   /// What the command has to say, shown as it is after the policy's own figures.
   std::string result;
+  bool is_certified =
+      false;  ///< Whether the bounds were proved for this problem, and not read from the file.
 };
 
 /// One HTML page that needs no other file. `problem` has the policy's cells and horizon.

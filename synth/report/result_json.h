@@ -38,6 +38,7 @@ inline nlohmann::ordered_json synthesis_json(const Synthesis& synthesis,
   json["actions"] = problem.inputs.actions();
   json["period"] = nullptr;
   if (problem.period) json["period"] = *problem.period;
+  json["tick"] = json["period"];
   json["horizon"] = horizon_json(problem.spec.horizon);
   json["order"] = axis_names(problem.grid, solution.analysis.order);
   json["sweeps"] = solution.sweeps;

@@ -10,6 +10,7 @@
 #include <cmath>
 #include <limits>
 
+#include "synth/simulation/plant_bridge.h"
 #include "synth/simulation/plant_integrator.h"
 #include "synth/simulation/plant_referee.h"
 #include "synth/support/error.h"
@@ -33,6 +34,12 @@ const Term* find_table(const Problem& problem) {
   return nullptr;
 }
 
+/// So many that the fastest motion turns or decays by a tenth in each.
+std::size_t diffusion_steps(double fastest_rate, double period) {
+  return static_cast<std::size_t>(
+      std::fmin(std::fmax(8, std::ceil(10 * fastest_rate * period)), 16384));
+}
+
 /// Adds the latest arc as far as `end`: each eighth of the period, and where the path stops.
 void add_waypoints(const Integrator& integrator, double end, double period,
                    std::vector<Waypoint>& path) {
@@ -50,10 +57,13 @@ void add_waypoints(const Integrator& integrator, double end, double period,
 }  // namespace
 
 struct Plant::Motion {
-  explicit Motion(const Problem& problem) : integrator(problem), referee(problem) {}
+  explicit Motion(const Problem& problem)
+      : integrator(problem), referee(problem), bridge(referee) {}
 
   Integrator integrator;
   Referee referee;
+  BrownianBridge bridge;
+  std::vector<double> push;
 };
 
 Randomness::Randomness(std::uint64_t seed, std::uint64_t run)
@@ -85,8 +95,12 @@ void require_sampleable(const Problem& problem) {
       table->origins.empty() ? file : table->origins.front()));
 }
 
-Plant::Plant(const Problem& problem)
+Plant::Plant(const Problem& problem) : Plant(problem, 1) {}
+
+Plant::Plant(const Problem& problem, std::size_t fineness)
     : problem_(problem),
+      fineness_(fineness),
+      held_(rest_input(problem)),
       disturbance_(problem.disturbance.range.size()),
       weights_(problem.dynamics.size()),
       mean_(problem.grid.dimension()),
@@ -126,8 +140,9 @@ void Plant::Adversary::draw(std::span<const Interval> range, Randomness& randomn
 }
 
 /// Plays one period, and leaves where the motion ended in `mean_`.
-std::optional<Ending> Plant::follow(Motion& motion, Randomness& randomness, bool judged,
-                                    std::vector<Waypoint>* path) {
+std::optional<Ending> Plant::follow(Motion& motion, const Diffusion& diffusion,
+                                    std::span<const double> input, Randomness& randomness,
+                                    bool judged, std::vector<Waypoint>* path) {
   constexpr std::size_t most_stretches = 4;
   Integrator& integrator = motion.integrator;
   const double period = problem_.period.value_or(0);
@@ -138,22 +153,38 @@ std::optional<Ending> Plant::follow(Motion& motion, Randomness& randomness, bool
     ends[index] = randomness.uniform({0, period});
   }
   std::ranges::sort(ends);
-  for (const double until : ends) {
-    if (until <= integrator.arc().upper) continue;
-    if (integrator.arc().upper > 0) {
+  const auto* next_switch = ends.begin();
+  const auto steps = static_cast<double>(
+      diffusion.empty()
+          ? 1
+          : fineness_ * diffusion_steps(integrator.fastest_rate(disturbance_), period));
+  double step = 1;
+  // Between two events the input and the disturbance stay, and the Brownian motion is a straight
+  // line.
+  for (double now = 0; now < period; now = integrator.arc().upper) {
+    if (now > 0 && *next_switch <= now)
       disturber_.draw(problem_.disturbance.range, randomness, disturbance_);
-    }
-    integrator.disturb(disturbance_);
+    while (*next_switch <= now) ++next_switch;
+    while (step < steps && period * step / steps <= now + 1e-9 * period) ++step;
+    double until = std::min(*next_switch, step < steps ? period * step / steps : period);
+    if (now < problem_.delay && problem_.delay <= until + 1e-9 * period)
+      until = std::min(*next_switch, problem_.delay);
+    motion.push.assign(diffusion.size(), 0);
+    add_increment(diffusion, 1 / (until - now), randomness, motion.push);
+    integrator.drive(now < problem_.delay ? held_ : input, disturbance_, motion.push);
     while (integrator.arc().upper < until) {
       if (!integrator.step(until)) {
         std::ranges::fill(mean_, std::numeric_limits<double>::quiet_NaN());
         return Ending::left_grid;
       }
-      const std::optional<Mishap> mishap =
+      std::optional<Mishap> mishap =
           judged ? motion.referee.failure_along(integrator) : std::nullopt;
-      const double end = mishap ? mishap->time : integrator.arc().upper;
-      if (path != nullptr) add_waypoints(integrator, end, period, *path);
-      integrator.state_at(end, mean_);
+      integrator.state_at(mishap ? mishap->time : integrator.arc().upper, mean_);
+      if (judged && !mishap && !diffusion.empty()) {
+        mishap = motion.bridge.failure(integrator, until, diffusion, randomness, mean_);
+      }
+      if (path != nullptr)
+        add_waypoints(integrator, mishap ? mishap->time : integrator.arc().upper, period, *path);
       if (mishap) return mishap->ending;
     }
   }
@@ -177,7 +208,10 @@ std::optional<Ending> Plant::move(std::vector<double>& state, std::size_t action
   if (const Flow* flow = component.mean.function->flow()) {
     if (motion_.use_count() != 1) motion_ = std::make_shared<Motion>(problem_);
     motion_->integrator.start(*flow, state, action);
-    if (const std::optional<Ending> ending = follow(*motion_, randomness, judged, path)) {
+    const std::optional<Ending> ending =
+        follow(*motion_, component.diffusion, point.input, randomness, judged, path);
+    held_.assign(point.input.begin(), point.input.end());
+    if (ending) {
       state = mean_;
       return ending;
     }
@@ -207,6 +241,9 @@ void Plant::measure(std::span<const double> state, Randomness& randomness,
   std::ranges::fill(reading_, 0);
   if (!error_range_.empty()) sensor_.draw(error_range_, randomness, reading_);
   for (std::size_t axis = 0; axis < state.size(); ++axis) reading_[axis] += state[axis];
+  for (std::size_t axis = 0; axis < problem_.sensor_stddev.size(); ++axis) {
+    reading_[axis] += problem_.sensor_stddev[axis] * randomness.normal();
+  }
   wrap_state(problem_.grid, reading_);
   std::ranges::transform(reading_, measured.begin(),
                          [](double x) { return static_cast<float>(x); });

@@ -44,10 +44,13 @@ struct Waypoint {
 ///
 /// In discrete time a disturbance is drawn uniformly from its range. In continuous time it switches
 /// at random instants, and like the sensor's error it is drawn in one of several manners per run.
+/// With a delay the plant keeps the latest input, and starts with the one at rest.
 class Plant {
  public:
   /// The problem must be sampleable, and outlive the plant.
   explicit Plant(const Problem& problem);
+  /// A diffusion is drawn in steps that are `fineness` times as short as usual.
+  Plant(const Problem& problem, std::size_t fineness);
 
   /// Replaces `state` by a draw of the next one, whatever happens on the way.
   void advance(std::vector<double>& state, std::size_t action, Randomness& randomness);
@@ -76,10 +79,13 @@ class Plant {
   const Component& draw_component(const Point& point, Randomness& randomness);
   std::optional<Ending> move(std::vector<double>& state, std::size_t action, Randomness& randomness,
                              bool judged, std::vector<Waypoint>* path);
-  std::optional<Ending> follow(Motion& motion, Randomness& randomness, bool judged,
+  std::optional<Ending> follow(Motion& motion, const Diffusion& diffusion,
+                               std::span<const double> input, Randomness& randomness, bool judged,
                                std::vector<Waypoint>* path);
 
   const Problem& problem_;
+  std::size_t fineness_;
+  std::vector<double> held_;
   std::vector<double> disturbance_;
   std::vector<double> weights_;
   std::vector<double> mean_;

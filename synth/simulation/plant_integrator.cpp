@@ -13,6 +13,7 @@ namespace surefoot {
 namespace {
 
 constexpr double usual_tolerance = 1e-6;
+constexpr double noisy_tolerance = 1e-4;
 constexpr double loosest_tolerance = 2e-3;
 constexpr std::size_t most_attempts = 1'000'000;
 constexpr std::size_t steps_between_stiffness_tests = 512;
@@ -37,15 +38,26 @@ void Integrator::start(const Flow& flow, std::span<const double> state, std::siz
   is_stiff_ = false;
 }
 
-void Integrator::disturb(std::span<const double> disturbance) {
+void Integrator::drive(std::span<const double> input, std::span<const double> disturbance,
+                       std::span<const double> push) {
+  point_.input = input;
   point_.disturbance = disturbance;
+  push_ = push;
+  if (!push.empty()) tolerance_ = std::max(tolerance_, noisy_tolerance);
   derivative(last_, last_slope_);
+}
+
+double Integrator::fastest_rate(std::span<const double> disturbance) {
+  drive(point_.input, disturbance, {});
+  linearize(last_, last_slope_);
+  return implicit_.fastest_rate();
 }
 
 void Integrator::derivative(const std::vector<double>& state, std::vector<double>& result) const {
   Point point = point_;
   point.state = state;
   flow_->derivative(point, result);
+  for (std::size_t axis = 0; axis < push_.size(); ++axis) result[axis] += push_[axis];
 }
 
 double Integrator::relative_error() const {
@@ -72,12 +84,20 @@ void Integrator::count_attempt(bool accepted) {
   if (chatters) tolerance_ = std::min(2 * tolerance_, loosest_tolerance);
 }
 
-void Integrator::heed_stiffness(const ImplicitStepper::System& system) {
+void Integrator::linearize(const std::vector<double>& state, const std::vector<double>& slope) {
   std::vector<double> nudges;
-  for (const double x : first_) {
+  nudges.reserve(state.size());
+  for (const double x : state) {
     nudges.push_back(1e-7 * problem_.grid.axis(nudges.size()).cell(0).width() + 1e-9 * std::abs(x));
   }
-  implicit_.linearize(system, first_, first_slope_, nudges);
+  const auto field = [this](const std::vector<double>& at, std::vector<double>& result) {
+    derivative(at, result);
+  };
+  implicit_.linearize(field, state, slope, nudges);
+}
+
+void Integrator::heed_stiffness() {
+  linearize(first_, first_slope_);
   if (is_stiff_ || length_ * implicit_.fastest_rate() < 1) return;
   is_stiff_ = true;
   tolerance_ = usual_tolerance;
@@ -92,7 +112,7 @@ bool Integrator::step(double until) {
   const auto field = [this](const std::vector<double>& state, std::vector<double>& slope) {
     derivative(state, slope);
   };
-  if (is_stiff_ || ++steps_ % steps_between_stiffness_tests == 0) heed_stiffness(field);
+  if (is_stiff_ || ++steps_ % steps_between_stiffness_tests == 0) heed_stiffness();
   for (const double now = arc_.upper; length_ > 1e-14 * period_;) {
     const bool arrives = 1.05 * length_ >= until - now;
     const double length = arrives ? until - now : length_;

@@ -21,15 +21,20 @@ class Integrator {
 
   /// Starts a period at time 0.
   void start(const Flow& flow, std::span<const double> state, std::size_t action);
-  /// Holds the disturbance at this value from now on. It must outlive the arcs that follow.
-  void disturb(std::span<const double> disturbance);
+  /// Holds these from now on. `push` is added to the derivative, and may be empty. They must
+  /// outlive the arcs that follow.
+  void drive(std::span<const double> input, std::span<const double> disturbance,
+             std::span<const double> push);
+  /// About the greatest eigenvalue at the period's start, in size.
+  double fastest_rate(std::span<const double> disturbance);
   /// Adds one arc, which ends at `until` at the latest. False if the motion can't be continued,
   /// because it is unbounded or undefined. Throws InputError if it takes too many steps.
   bool step(double until);
 
   /// The latest arc's stretch of time.
   Interval arc() const { return arc_; }
-  /// The state at its end.
+  /// The state at its start, and at its end.
+  const std::vector<double>& first_state() const { return first_; }
   const std::vector<double>& state() const { return last_; }
   /// The state at one of its instants. `result` has one entry per axis.
   void state_at(double time, std::vector<double>& result) const;
@@ -41,13 +46,15 @@ class Integrator {
   double relative_error() const;
   void count_attempt(bool accepted);
   void measure_travel();
+  void linearize(const std::vector<double>& state, const std::vector<double>& slope);
   /// Turns to the implicit method if the steps are short only to stay stable, and prepares it.
-  void heed_stiffness(const ImplicitStepper::System& system);
+  void heed_stiffness();
 
   const Problem& problem_;
   double period_;
   const Flow* flow_ = nullptr;
   Point point_;
+  std::span<const double> push_;
   boost::numeric::odeint::runge_kutta_dopri5<std::vector<double>> stepper_;
   ImplicitStepper implicit_;
   bool is_stiff_ = false;

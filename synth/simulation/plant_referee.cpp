@@ -131,11 +131,39 @@ bool Referee::is_near(const Box& box, const Integrator& motion) const {
   return true;
 }
 
-void Referee::surround(const Integrator& motion) {
-  middle_.resize(probe_.size());
-  motion.state_at(motion.arc().middle(), middle_);
+std::optional<Ending> Referee::failure_between(std::span<const double> state) {
+  for (std::size_t index = 0; index < state.size(); ++index) {
+    const Axis& axis = problem_.grid.axis(index);
+    if (side_clearance(axis.range(), axis, state[index]) > hair * axis.cell(0).width())
+      return Ending::left_grid;
+  }
+  if (is_in(problem_.spec.avoid, problem_.spec.avoid_shapes, state)) return Ending::hit_avoid;
+  return std::nullopt;
+}
+
+bool Referee::may_fail_near(std::span<const double> state, std::span<const double> reach) {
+  const Grid& grid = problem_.grid;
+  for (std::size_t index = 0; index < state.size(); ++index) {
+    const Axis& axis = grid.axis(index);
+    if (!axis.is_periodic() && side_clearance(axis.range(), axis, state[index]) + reach[index] > 0)
+      return true;
+  }
+  for (const Box& box : problem_.spec.avoid) {
+    bool is_far = false;
+    for (std::size_t index = 0; index < box.size() && !is_far; ++index) {
+      is_far = side_clearance(box[index], grid.axis(index), state[index]) > reach[index];
+    }
+    if (!is_far) return true;
+  }
+  if (!problem_.spec.avoid_shapes.empty()) surround(state, reach);
+  return std::ranges::any_of(problem_.spec.avoid_shapes,
+                             [&](const auto& shape) { return !shape->is_far(middle_, reach_); });
+}
+
+void Referee::surround(std::span<const double> state, std::span<const double> reach) {
+  middle_.assign(state.begin(), state.end());
   wrap_state(problem_.grid, middle_);
-  reach_ = motion.travel();
+  reach_.assign(reach.begin(), reach.end());
   for (std::size_t index = 0; index < reach_.size(); ++index) {
     const Axis& axis = problem_.grid.axis(index);
     reach_[index] += hair * axis.cell(0).width();
@@ -208,7 +236,10 @@ std::optional<Mishap> Referee::failure_along(const Integrator& motion) {
     look(
         Ending::hit_avoid, [&](State state) { return box_clearance(box, grid, state); }, always);
   }
-  if (!problem_.spec.avoid_shapes.empty()) surround(motion);
+  if (!problem_.spec.avoid_shapes.empty()) {
+    motion.state_at(motion.arc().middle(), probe_);
+    surround(probe_, motion.travel());
+  }
   for (const auto& shape : problem_.spec.avoid_shapes) {
     if (shape->is_far(middle_, reach_)) continue;
     look(

@@ -31,13 +31,18 @@ class Referee {
   bool is_in(const Region& boxes, const Shapes& shapes, std::span<const double> state);
   /// `left_grid`, `hit_avoid`, or none.
   std::optional<Ending> failure_at(std::span<const double> state);
-  /// The same at some instant of the integrator's latest arc.
+  /// The same between two decisions, where to graze the grid's end is no failure.
+  std::optional<Ending> failure_between(std::span<const double> state);
+  /// False only if there is none within `reach` of the state, on every axis.
+  bool may_fail_near(std::span<const double> state, std::span<const double> reach);
+  /// A failure at some instant of the integrator's latest arc.
   std::optional<Mishap> failure_along(const Integrator& motion);
 
  private:
   std::span<const double> wrapped(std::span<const double> state);
   bool is_near(const Box& box, const Integrator& motion) const;
-  void surround(const Integrator& motion);
+  /// Sets `middle_` and `reach_`.
+  void surround(std::span<const double> state, std::span<const double> reach);
   void sample(const Integrator& motion);
   template <class Clearance, class Holds>
   std::optional<double> first_contact(const Integrator& motion, Clearance clearance, Holds holds);

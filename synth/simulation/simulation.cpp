@@ -113,12 +113,13 @@ class ClosedLoop::Scorer {
 };
 
 Controller host_controller(const Blob& blob) {
-  return
-      [&blob, mode = std::uint32_t{0}](std::span<const float> state, std::uint32_t step) mutable {
-        Decision decision = blob.decide(state, step, step == 0 ? 0 : mode);
-        mode = decision.mode;
-        return decision;
-      };
+  return [&blob, moment = RunMoment()](std::span<const float> state, std::uint32_t step) mutable {
+    if (step == 0) moment = {};
+    moment.step = step;
+    Decision decision = blob.decide_at(state, moment);
+    moment = moment.after(decision);
+    return decision;
+  };
 }
 
 void sense(const Blob& /*blob*/, std::span<const double> state, std::span<float> sensed) {
@@ -127,7 +128,10 @@ void sense(const Blob& /*blob*/, std::span<const double> state, std::span<float>
 
 ClosedLoop::ClosedLoop(Problem problem, const Blob& blob, SimulationOptions options,
                        const Progress& progress)
-    : problem_(adopt(std::move(problem), blob)), blob_(blob), options_(std::move(options)) {
+    : problem_(options.keeps_timing ? adopt_cells(std::move(problem), blob)
+                                    : adopt(std::move(problem), blob)),
+      blob_(blob),
+      options_(std::move(options)) {
   const StrictFloats strict;
   require_sampleable(problem_);
   if (options_.threads) problem_.settings.threads = options_.threads;
@@ -135,8 +139,9 @@ ClosedLoop::ClosedLoop(Problem problem, const Blob& blob, SimulationOptions opti
     spare_judges_ = std::make_shared<SpareJudges>(*problem_.spec.mission);
   }
   choose_starts();
+  problem_ = as_analysed(std::move(problem_), blob.analysis());
   problem_.settings.refine = blob.analysis().refine;
-  bounds_ = options_.needs_cell_bounds || !starts_in_stored_box()
+  bounds_ = options_.needs_bounds && (options_.needs_cell_bounds || !starts_in_stored_box())
                 ? certified_bounds(problem_, blob, progress)
                 : CertifiedBounds{blob.cell_bounds()};
   if (bounds_.recomputed) {
@@ -198,7 +203,7 @@ void ClosedLoop::play(std::uint64_t index, const Controller& controller, Tally& 
                       RunRecord* record) const {
   const StrictFloats strict;
   Randomness randomness(options_.seed, index);
-  Plant plant(problem_);
+  Plant plant(problem_, options_.fineness);
   Scorer scorer(*this);
   std::vector<double> state = draw_start(randomness);
   const Interval bounds = bounds_from(state);

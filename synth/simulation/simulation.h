@@ -5,6 +5,7 @@
 #include <memory>
 #include <optional>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "synth/encoding/blob.h"
@@ -28,17 +29,38 @@ struct SimulationOptions {
   /// If false, bounds that the policy leaves out are not computed again for starts within the box
   /// that it has bounds for.
   bool needs_cell_bounds = true;
+  std::size_t fineness = 1;  ///< As for a Plant.
+  /// Whether the problem's period and horizon stay, and are not replaced by the policy's.
+  bool keeps_timing = false;
+  bool needs_bounds = true;  ///< If false, none is ever computed again.
 };
 
 /// Where runs start. `grid` stands in for `free_cells` when no cell is free.
 enum class Starts { point, initial_box, free_cells, grid };
 
-/// Asked about every state of a run in turn, the last one too, as the sensor measures it. It keeps
-/// a mission's mode itself, and starts afresh at step 0.
-using Controller = std::function<Decision(std::span<const float> state, std::uint32_t step)>;
+/// What a loop asks about every state of a run in turn, the last one too, as the sensor measures
+/// it. It keeps a mission's mode itself, and starts afresh at step 0.
+///
+/// Firmware has the same name for the runtime's controller. Made from a policy, this is that one.
+class Controller
+    : public std::function<Decision(std::span<const float> state, std::uint32_t step)> {
+ public:
+  using function::function;
+  // NOLINTNEXTLINE(google-explicit-constructor): it stands for the function that it is.
+  Controller(function callable) : function(std::move(callable)) {}
+  explicit Controller(const Policy& policy) : chip_(policy) {}
+
+  template <class... Arguments>
+  Outcome tick(Arguments&&... arguments) {
+    return chip_ ? chip_->tick(std::forward<Arguments>(arguments)...) : Outcome::not_loaded;
+  }
+
+ private:
+  std::optional<runtime::Controller> chip_;
+};
 
 /// The host's runtime as a controller, for one thread. The blob must outlive it.
-Controller host_controller(const Blob& blob);
+surefoot::Controller host_controller(const Blob& blob);
 
 /// A run's states, from its start to its end.
 using Trajectory = std::vector<std::vector<double>>;
@@ -69,10 +91,10 @@ class ClosedLoop {
   Starts starts() const { return starts_; }
 
   /// Plays the run with this index and adds it to `tally`. Several threads may call it at once.
-  void run(std::uint64_t index, const Controller& controller, Tally& tally,
+  void run(std::uint64_t index, const surefoot::Controller& controller, Tally& tally,
            Trajectory* trajectory = nullptr) const;
   /// Plays the same run, and keeps all of it.
-  RunRecord record(std::uint64_t index, const Controller& controller) const;
+  RunRecord record(std::uint64_t index, const surefoot::Controller& controller) const;
 
  private:
   class Scorer;
@@ -82,7 +104,7 @@ class ClosedLoop {
   bool starts_in_stored_box() const;
   std::vector<double> draw_start(Randomness& randomness) const;
   Interval bounds_from(std::vector<double> start) const;
-  void play(std::uint64_t index, const Controller& controller, Tally& tally,
+  void play(std::uint64_t index, const surefoot::Controller& controller, Tally& tally,
             RunRecord* record) const;
 
   Problem problem_;

@@ -16,7 +16,8 @@ Interval bounds_over(const Solution& solution, const Box& box) {
 
 std::optional<Interval> initial_bounds(const Problem& problem, const Solution& solution) {
   if (!problem.spec.initial) return std::nullopt;
-  return StartRules(problem, solution.grid, solution.analysis.edge_shifts)
+  return StartRules(as_analysed(problem, solution.analysis), solution.grid,
+                    solution.analysis.edge_shifts)
       .bounds(bounds_by_cell(solution), *problem.spec.initial);
 }
 

@@ -5,7 +5,7 @@
 
 #include <optional>
 #include "synth/model/float_edges.h"
-#include "synth/model/settings.h"
+#include "synth/model/problem.h"
 #include "synth/solver/accuracy.h"
 #include "synth/solver/schedule.h"
 
@@ -21,7 +21,19 @@ struct Analysis {
   std::optional<Accuracy> accuracy =
       {};  ///< None for the tensor engine, or if it is the usual one.
   EdgeShifts edge_shifts = {};
+  /// For tubes, the settings of these names as they were resolved.
+  ValueCells values = ValueCells::automatic;
+  ActionMemory memory = ActionMemory::automatic;
+  std::optional<double> risk = {};
 };
+
+/// `problem` with the settings that decide what its policy file says, as `analysis` had them.
+inline Problem as_analysed(Problem problem, const Analysis& analysis) {
+  problem.settings.values = analysis.values;
+  problem.settings.memory = analysis.memory;
+  problem.settings.risk = analysis.risk;
+  return problem;
+}
 
 /// Figures over the free cells: those that the lower bound labels neither reach nor avoid.
 struct Summary {

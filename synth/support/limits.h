@@ -11,6 +11,7 @@ constexpr std::size_t cells = 0xFFFFFFFF;
 constexpr std::size_t inputs = 32;
 constexpr std::size_t actions = 65535;
 constexpr std::size_t disturbances = 32;
+constexpr std::size_t brownian_motions = 64;
 constexpr std::size_t components = 64;
 constexpr std::size_t parameters = 10000;
 constexpr std::size_t boxes = 10000;  ///< In one region.

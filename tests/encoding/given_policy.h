@@ -10,6 +10,7 @@
 #include "synth/encoding/encode.h"
 #include "synth/formats/problem_file.h"
 #include "synth/model/mission/mission.h"
+#include "synth/model/step_model.h"
 
 namespace surefoot {
 
@@ -53,7 +54,12 @@ inline Solution given_solution(const Problem& problem, std::size_t layers,
   Solution solution;
   solution.grid = problem.grid;
   const std::size_t plans = problem.spec.mission ? chip_automaton(problem).plans : 1;
-  std::vector<Action> actions(plans * problem.grid.cells());
+  solution.analysis.memory = problem.settings.memory;
+  if (uses_tubes(problem)) {
+    solution.analysis.values = ValueCells::true_cells;
+    solution.analysis.risk = run_risk(problem);
+  }
+  std::vector<Action> actions(plans * memories(problem) * problem.grid.cells());
   solution.policy = Schedule(actions.size());
   for (std::size_t layer = 0; layer < layers; ++layer) {
     for (std::size_t cell = 0; cell < actions.size(); ++cell) {

@@ -166,7 +166,7 @@ TEST_CASE("each board's timer runs at the rate that it states") {
 
 TEST_CASE("the runtime needs nothing from outside itself, and has no global data") {
   for (const EmulatedBoard& board : emulated_boards) {
-    for (const std::string file : {"policy", "frame", "hil"}) {
+    for (const std::string file : {"policy", "controller", "frame", "hil"}) {
       const Ran ran =
           run_program({board.tool_prefix + "nm", "--format=posix",
                        board.file("runtime/CMakeFiles/surefoot_runtime.dir/src/surefoot/" + file +
@@ -174,7 +174,8 @@ TEST_CASE("the runtime needs nothing from outside itself, and has no global data
       REQUIRE(ran.printed("surefoot_"));
       std::istringstream symbols(ran.out);
       for (std::string name, kind, rest; symbols >> name >> kind && std::getline(symbols, rest);) {
-        const bool is_own = file == "hil" && kind == "U" && name.starts_with("surefoot_");
+        const bool is_own = (file == "hil" || file == "controller") && kind == "U" &&
+                            (name.starts_with("surefoot_") || name.starts_with("_ZN8surefoot"));
         CHECK_MESSAGE((is_own || kind.find_first_of("TtWRrN") == 0), board.name, " ", name);
       }
     }

@@ -1,6 +1,7 @@
 #include <surefoot/policy.h>
 
 #include <algorithm>
+#include <array>
 #include <boost/crc.hpp>
 #include <cmath>
 #include <cstring>
@@ -46,11 +47,28 @@ void check_step(const Policy& policy, Run run, const std::vector<float>& state) 
   std::uint32_t action = 0;
   const std::uint32_t step = run.step();
   const Outcome outcome = run.next(state.data(), state.size(), input.data(), input.size(), &action);
-  promise(outcome <= Outcome::invalid_state, "a loaded policy answers");
+  promise(policy.needs_controller() ? outcome == Outcome::needs_controller
+                                    : outcome <= Outcome::invalid_state,
+          "a loaded policy answers");
   promise(run.mode() <= policy.mode_count() + 1, "the mode exists");
   if (outcome != Outcome::act) return;
   promise(action < policy.action_count(), "the action exists");
   promise(run.step() == step + 1, "an action counts a step");
+}
+
+/// `moment` is the step, the mode and the previous action.
+void check_tick(const Policy& policy, std::array<std::uint32_t, 3> moment,
+                const std::vector<float>& state) {
+  runtime::Controller controller(policy);
+  controller.state().run.step = moment[0];
+  controller.state().run.mode = moment[1];
+  controller.state().previous = moment[2];
+  std::vector<float> output(policy.output_count());
+  const Outcome outcome = controller.tick(state.data(), state.size(), output.data(), output.size());
+  promise(outcome <= Outcome::invalid_state || outcome == Outcome::not_loaded,
+          "a controller answers or refuses");
+  promise(outcome != Outcome::act || controller.action() < policy.action_count(),
+          "its action exists");
 }
 
 }  // namespace
@@ -72,10 +90,14 @@ void blob(std::string_view bytes) {
     for (const std::uint32_t step : {0U, trial, policy.horizon() - 1, policy.horizon()}) {
       const Outcome outcome =
           policy.act(state.data(), state.size(), step, input.data(), input.size());
-      promise((outcome == Outcome::needs_run) == (policy.mode_count() > 0), "act is no mission's");
+      promise((outcome == Outcome::needs_run) ==
+                  (policy.mode_count() > 0 && !policy.needs_controller()),
+              "act is no mission's");
       const auto any = static_cast<std::uint32_t>(random() % (policy.mode_count() + 2));
       for (const std::uint32_t mode : {0U, any, std::max(policy.mode_count(), 1U) - 1}) {
         check_step(policy, Run(policy, step, mode), state);
+        check_tick(policy, {step, mode, trial < 2 ? trial * policy.action_count() : trial / 4},
+                   state);
       }
     }
     policy.guarantee(state.data(), state.size());

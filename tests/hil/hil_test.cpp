@@ -110,6 +110,26 @@ TEST_CASE_FIXTURE(TamperedLine, "a mission's mode survives repeated requests and
   CHECK(result.sweep.value_or(SweepSummary()).lookups == 25 * 5 * 2 * 2 * 6 + 2 * 11 * 2 * 3);
 }
 
+TEST_CASE_FIXTURE(TamperedLine, "the previous action travels in the messages") {
+  load_mission();
+  problem.settings.memory = ActionMemory::action;
+  blob = Blob(
+      encode(problem, given_solution(problem, 1, [](auto, auto place) { return place / 40 % 2; })));
+  board.restart(blob.bytes());
+  options.sweep = true;
+  std::size_t changes = 0;
+  options.trace = [&](const Exchange& exchange) {
+    if (exchange.previous > 0 && exchange.decision.action == exchange.previous % 2) ++changes;
+  };
+  on_request = [&](std::string&) {
+    if (requests % 7 == 0) board.restart(blob.bytes());
+  };
+  const HilResult result = test();
+  CHECK(result.stage == HilStage::finished);
+  CHECK(changes > 0);
+  CHECK(result.tally.successes() == simulate(loop()).successes());
+}
+
 TEST_CASE_FIXTURE(TamperedLine, "a wrong mode ends the test") {
   load_mission();
   forge(0x82, 24);

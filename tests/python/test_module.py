@@ -245,3 +245,32 @@ assert halved() == before
 result.policy.save("flushed.policy")""")
     assert ran.returncode == 0, ran.stderr
     assert surefoot.Policy.load("flushed.policy") == surefoot.synthesize(PARKING, cells=20).policy
+
+
+def test_certify_bounds_a_policy_under_another_gain() -> None:
+    policy = surefoot.synthesize(walker()).policy
+    # From -0.4 the input is 0.5, so with this gain the mean is 0.6.
+    exact = (math.erf(0.4 / 0.5 / math.sqrt(2)) + math.erf(1.6 / 0.5 / math.sqrt(2))) / 2
+    summary = surefoot.certify(walker(), policy, set={"gain": 2}, report="page.html").summary
+    assert exact - 0.1 < summary["initial_lower"] <= exact <= summary["initial_upper"]
+    assert pathlib.Path("page.html").exists()
+    with pytest.raises(surefoot.RequirementError, match="falls short"):
+        surefoot.certify(walker(), policy, set={"gain": 2}, require=0.9)
+    with pytest.raises(surefoot.InputError, match="no option 'cells'"):
+        surefoot.certify(walker(), policy, cells=4)
+
+
+def test_only_a_controller_runs_a_table_for_each_previous_action() -> None:
+    late = walker(
+        time={"period": 1, "delay": 1},
+        dynamics={"derivative": ["gain*u"], "diffusion": [0.01]},
+        spec={"kind": "safety", "horizon": 9, "initial": {"lower": [0], "upper": [0]}},
+    )
+    policy = surefoot.synthesize(late, cells=64).policy
+    assert policy.tick == 1
+    assert policy.act([0]).outcome == "needs_controller"
+    controller = surefoot.Controller(policy)
+    x, held = 0.0, 0.0
+    while (decision := controller.tick([x])).input is not None:
+        x, held = x + held, float(decision.input[0])
+    assert (decision.outcome, controller.step) == ("expired", 9)

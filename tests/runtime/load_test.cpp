@@ -103,7 +103,7 @@ TEST_CASE("another version and every unknown feature are refused as such") {
     CHECK(load_status(resealed_with(whole, header, header, version)) ==
           LoadStatus::unsupported_version);
   }
-  for (unsigned bit = 3; bit < 32; ++bit) {
+  for (unsigned bit = 4; bit < 32; ++bit) {
     CHECK(load_status(resealed_with(whole, header, header + 4, 1U << bit)) ==
           LoadStatus::unsupported_feature);
   }
@@ -181,7 +181,9 @@ TEST_CASE("whatever loads with a repaired CRC gives only valid answers") {
       std::uint32_t action = 0;
       const auto step = static_cast<std::uint32_t>(random() % 6);
       Run run(policy, step, static_cast<std::uint32_t>(random() % 6));
-      CHECK(run.next(state, input, &action) <= Outcome::expired);
+      const Outcome outcome = run.next(state, input, &action);
+      CHECK((policy.needs_controller() ? outcome == Outcome::needs_controller
+                                       : outcome <= Outcome::expired));
       CHECK(action < policy.action_count());
       policy.guarantee(state);
     }

@@ -26,14 +26,17 @@ TEST_CASE("the released runtime plays a new policy that needs nothing new") {
   }
 }
 
-TEST_CASE("the released runtime refuses a periodic axis, a sensor and a mission") {
+TEST_CASE("the released runtime refuses a periodic axis, a sensor, a mission and a memory") {
   Problem sensed = Yard().problem;
   sensed.sensor_error = {0.1, 0};
   Problem mission = Ring().problem;
   mission.grid = Yard().problem.grid;
   mission.sensor_error.clear();
-  for (const Problem& problem : {joined(Yard().problem), sensed, mission}) {
-    const auto bytes = encode(problem, given_solution(problem, 1, [](auto, auto) { return 0; }));
+  Problem remembering = Yard().problem;
+  remembering.settings.memory = ActionMemory::action;
+  for (const Problem& problem : {joined(Yard().problem), sensed, mission, remembering}) {
+    const auto bytes = encode(
+        problem, given_solution(problem, 1, [](auto, auto place) { return place / 1000 % 2; }));
     surefoot_policy_t policy;
     CHECK(released_load(&policy, bytes.data(), bytes.size()) == SUREFOOT_LOAD_UNSUPPORTED_FEATURE);
   }

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <optional>
 
 #include "synth/simulation/plant.h"
 
@@ -29,12 +30,17 @@ std::string toml_box(const Box& box) {
 /// Each draw is a statement of its own, since the order of a call's arguments is not fixed.
 class TaskWriter {
  public:
-  explicit TaskWriter(std::uint64_t seed) : random_(seed, 0) {
+  /// Without a `kinship`, the task has no diffusion, delay or Gaussian sensor.
+  TaskWriter(std::uint64_t seed, std::optional<Kinship> kinship)
+      : random_(seed, 0), is_machine_(kinship) {
     // Nearly half of the tasks use only what the tensor engine solves.
-    is_plain_ = !sometimes(0.6);
+    is_plain_ = !sometimes(0.6) && !is_machine_;
     write_state();
     write_inputs();
+    if (kinship) random_ = {seed, kinship == Kinship::self ? 1U : 2U};
+    if (kinship) write_sensor();
     write_dynamics();
+    if (kinship) random_ = {seed, kinship == Kinship::other_goal ? 3U : 4U};
     write_regions();
     choose_starts();
     write_spec();
@@ -86,13 +92,42 @@ class TaskWriter {
     line("name = 'random'\n[state]\nnames = {}\n{}\ncells = [{}]", toml_strings(names_),
          ends.substr(1, ends.size() - 2), fmt::join(cells, ", "));
     if (!periodic.empty()) line("periodic = {}", toml_strings(periodic));
-    if (!is_plain_ && uses("sensor", 0.3)) {
+    if (!is_plain_ && !is_machine_ && uses("sensor", 0.3)) {
       std::vector<double> errors;
       for (std::size_t axis = 0; axis < count; ++axis) {
         errors.push_back(cell(axis) * one_of({0.0, 0.2, 0.9, 1.0, 1.6}));
       }
       line("[sensor]\nerror = [{}]", fmt::join(errors, ", "));
     }
+  }
+
+  void write_sensor() {
+    const auto sizes = [&](double scale) {
+      std::vector<double> errors;
+      for (std::size_t axis = 0; axis < axes_.size(); ++axis) {
+        errors.push_back(scale * cell(axis) * one_of({0.0, 0.01, 0.2, 0.5, 1.2}));
+      }
+      return fmt::format("[{}]", fmt::join(errors, ", "));
+    };
+    std::string keys;
+    if (uses("sensor", 0.3)) keys += "error = " + sizes(1) + '\n';
+    if (uses("Gaussian sensor", 0.3)) keys += "stddev = " + sizes(0.2) + '\n';
+    if (!keys.empty()) line("[sensor]\n{}", keys);
+  }
+
+  void write_diffusion() {
+    const bool is_correlated = axes_.size() > 1 && uses("correlated", 0.5);
+    const double cells = one_of({0.05, 0.2, 0.6});
+    std::vector<std::string> rows;
+    for (std::size_t axis = 0; axis < axes_.size(); ++axis) {
+      const auto entry = [&](double share) {
+        return fmt::format("'{}/sqrt(period)'", share * cells * cell(axis));
+      };
+      const std::string first = entry(is_correlated ? between(-1, 1) : one_of({0.0, 1.0, 1.0}));
+      rows.push_back(is_correlated ? fmt::format("[{}, {}]", first, entry(one_of({0.0, 0.3})))
+                                   : first);
+    }
+    line("diffusion = [{}]", fmt::join(rows, ", "));
   }
 
   void write_inputs() {
@@ -156,11 +191,19 @@ class TaskWriter {
     const bool is_affine = has("flow") && uses("matrices", 0.25);
     line("{} = {}", has("flow") ? "derivative" : "mean",
          is_affine ? random_matrices() : toml_strings(motion));
+    if (is_machine_ && has("flow") && uses("diffusion", 0.7)) {
+      write_diffusion();
+      if (sometimes(0.6)) return;
+    }
     line("{} = [{}]", has("bounded noise") ? "uniform" : "stddev", fmt::join(spreads, ", "));
   }
 
   void write_dynamics() {
-    if (!is_plain_ && uses("flow", 0.5)) line("[time]\nperiod = {}", one_of({0.1, 0.5, 2.0}));
+    if (!is_plain_ && uses("flow", is_machine_ ? 0.8 : 0.5)) {
+      line("[time]\nperiod = {}", one_of({0.1, 0.5, 2.0}));
+      if (is_machine_ && uses("delay", 0.5))
+        line("delay = '{}*period'", one_of({0.07, 0.25, 0.6, 1.0}));
+    }
     if (uses("disturbance", 0.3)) line("[disturbance]\nnames = ['w']\nlower = [-1]\nupper = [1]");
     if (!is_plain_)
       line("[definitions]\nwave = 'sin(2*x0)'\nbump = 'if(wave > 0.3, wave, wave^2)'");
@@ -262,7 +305,7 @@ class TaskWriter {
       if (!is_finite) uses("infinite horizon", 0.2);
     } else if (uses("safety", 0.4)) {
       line("kind = 'safety'");
-      if (!is_plain_ && has("bounded noise")) uses("infinite safety", 0.7);
+      if (!is_plain_ && has("bounded noise") && !is_machine_) uses("infinite safety", 0.7);
     } else {
       line("kind = 'reach-avoid'\nreach = [{}]", regions_[0]);
       uses("infinite horizon", 0.2);
@@ -294,10 +337,14 @@ class TaskWriter {
     if (uses("refine", 0.3)) line("refine = {}", axes_.size() < 3 ? one_of({2, 3}) : 2);
     if (uses("split", 0.15)) line("split = 2");
     if (uses("max_bytes", 0.2)) line("max_bytes = {}", one_of({900, 1200, 1600}));
+    if (!is_machine_) return;
+    line("values = '{}'", one_of({"measured", "measured", "true"}));
+    line("memory = '{}'", has("delay") ? one_of({"none", "action"}) : "auto");
   }
 
   Randomness random_;
   RandomTask task_;
+  bool is_machine_;
   bool is_plain_ = false;
   std::vector<std::string> names_;
   std::vector<Axis> axes_;
@@ -307,6 +354,10 @@ class TaskWriter {
 
 }  // namespace
 
-RandomTask random_task(std::uint64_t seed) { return TaskWriter(seed).task(); }
+RandomTask random_task(std::uint64_t seed) { return TaskWriter(seed, std::nullopt).task(); }
+
+RandomTask random_machine(std::uint64_t seed, Kinship kinship) {
+  return TaskWriter(seed, kinship).task();
+}
 
 }  // namespace surefoot::testing

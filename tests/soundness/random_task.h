@@ -22,6 +22,11 @@ struct RandomTask {
 /// The same for a seed on every platform.
 RandomTask random_task(std::uint64_t seed);
 
+/// Machines of one seed have the same states and inputs.
+enum class Kinship { self, other_dynamics, other_goal };
+/// A task that may have a diffusion, a delay and a Gaussian sensor.
+RandomTask random_machine(std::uint64_t seed, Kinship kinship = Kinship::self);
+
 inline std::uint64_t number_from_environment(const char* name, std::uint64_t otherwise) {
   const char* text = std::getenv(name);  // NOLINT(concurrency-mt-unsafe): there is one thread.
   return text != nullptr ? std::stoull(text) : otherwise;

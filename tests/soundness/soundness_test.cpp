@@ -5,8 +5,10 @@
 #include <map>
 
 #include "synth/formats/problem_file.h"
+#include "synth/pipeline/certify.h"
 #include "synth/pipeline/synthesize.h"
 #include "synth/simulation/simulation.h"
+#include "synth/solver/initial.h"
 #include "synth/support/error.h"
 #include "tests/cli/tool.h"
 #include "tests/soundness/random_task.h"
@@ -78,6 +80,66 @@ TEST_CASE("no simulation contradicts the bounds of a random problem") {
   for (const auto& entry : telling) {
     if (seeds > 250) MESSAGE(entry.first, ": ", entry.second, " problems with a telling bound");
     CHECK_MESSAGE(entry.second > 0, "every lower bound is trivial with ", entry.first);
+  }
+}
+
+/// Returns whether some start had a bound that a fault could have crossed.
+bool check_foreign_policy(const RandomTask& task, Problem problem, const Blob& blob) {
+  problem.settings.effort = 1e-3;
+  Synthesis result = certify(problem, blob);
+  SimulationOptions options;
+  options.runs = 120;
+  options.max_steps = 60;
+  options.keeps_timing = true;
+  options.needs_bounds = false;
+  bool is_telling = false;
+  for (const std::vector<double>& start : task.starts) {
+    options.from = start;
+    const Tally tally = simulate(ClosedLoop(problem, blob, options));
+    Box& point = result.problem.spec.initial.emplace();
+    for (const double x : start) point.push_back({x, x});
+    const Interval certified =
+        initial_bounds(result.problem, result.solution).value_or(Interval{2, -1});
+    INFO(fmt::format("from {}, {} of {} runs succeed; certified {} to {}", fmt::join(start, ","),
+                     tally.successes(), tally.runs(), certified.lower, certified.upper));
+    CHECK(certified.lower <= tally.interval().upper);
+    CHECK(certified.upper >= tally.interval().lower);
+    is_telling = is_telling || (certified.lower > 0.5 && certified.lower < 1);
+  }
+  return is_telling;
+}
+
+TEST_CASE(
+    "no simulation contradicts the bounds of a random machine, nor of its policy on another") {
+  const std::uint64_t first = number_from_environment("SUREFOOT_FIRST_SEED", 0);
+  const std::uint64_t seeds = number_from_environment("SUREFOOT_SEEDS", 100);
+  std::map<std::string, int> telling;
+  for (std::uint64_t seed = first; seed < first + seeds; ++seed) {
+    const RandomTask task = random_machine(seed);
+    const RandomTask other =
+        random_machine(seed, seed % 2 == 0 ? Kinship::other_dynamics : Kinship::other_goal);
+    INFO("seed ", seed, "\n", task.text);
+    const std::optional<Problem> problem = problem_of(task);
+    if (!problem) continue;
+    const auto check = [&] {
+      const Synthesis result = synthesize(*problem);
+      if (result.policy.empty()) return;
+      const bool is_low = task.features.contains("minimize") && result.summary.initial_upper < 0.5;
+      const bool is_telling = check_against_runs(task, result) || is_low;
+      for (const std::string& feature : task.features) telling[feature] += is_telling ? 1 : 0;
+      INFO("certified for\n", other.text);
+      const std::optional<Problem> changed = problem_of(other);
+      if (changed && check_foreign_policy(other, *changed, Blob(result.policy)))
+        ++telling["another problem"];
+    };
+    CHECK_NOTHROW(check());
+  }
+  if (seeds < 100) return;
+  for (const std::string feature :
+       {"diffusion", "correlated", "delay", "sensor", "Gaussian sensor", "mission", "minimize",
+        "mixture", "periodic", "refine", "another problem"}) {
+    if (seeds > 100) MESSAGE(feature, ": ", telling[feature], " problems with a telling bound");
+    CHECK_MESSAGE(telling[feature] > 0, "every lower bound is trivial with ", feature);
   }
 }
 

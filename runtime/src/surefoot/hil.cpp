@@ -1,6 +1,6 @@
 #include "hil.h"
 
-#include "detail/table.h"
+#include "detail/control.h"
 
 namespace {
 
@@ -76,6 +76,27 @@ bool fits_messages(const surefoot_policy_t& policy) {
          policy.input_count <= SUREFOOT_HIL_MAX_VALUES;
 }
 
+bool needs_controller(const surefoot_policy_t& policy) {
+  return policy.run_states != policy.state_count;
+}
+
+/// Where a run stands. The host keeps that, so that a request can be sent twice.
+struct Moment {
+  uint32_t step;
+  uint32_t mode;
+  uint32_t previous;
+};
+
+surefoot_outcome_t tick_at(surefoot_controller_t& controller, const Moment& moment,
+                           const float* state, float* output) {
+  const surefoot_policy_t& policy = *controller.run.policy;
+  controller.run.step = moment.step;
+  controller.run.mode = moment.mode;
+  controller.previous = moment.previous;
+  return surefoot::detail::tick_controller(controller, state, policy.state_count, 0, output,
+                                           policy.input_count);
+}
+
 void answer_hello(surefoot_hil_t& target, Request& request, Reply& reply) {
   uint32_t proof = hash_word(hash_start, request.take(4));
   if (request.failed) return reply.refuse(SUREFOOT_HIL_BAD_REQUEST);
@@ -94,7 +115,7 @@ void answer_hello(surefoot_hil_t& target, Request& request, Reply& reply) {
   reply.end();
 }
 
-void answer_decide(const surefoot_hil_t& target, Request& request, Reply& reply) {
+void answer_decide(surefoot_hil_t& target, Request& request, Reply& reply) {
   const surefoot_policy_t& policy = target.policy;
   const uint32_t step = request.take(4);
   const uint32_t states = request.take(1);
@@ -107,24 +128,23 @@ void answer_decide(const surefoot_hil_t& target, Request& request, Reply& reply)
     copy_word(&bits, state + axis);
   }
   const bool has_mode = policy.mode_count != 0;
-  surefoot_run_t run = {&policy, step, has_mode ? request.take(4) : 0};
+  const Moment moment = {step, has_mode ? request.take(4) : 0,
+                         needs_controller(policy) ? request.take(4) : 0};
   if (request.failed) return reply.refuse(SUREFOOT_HIL_BAD_REQUEST);
 
   float input[SUREFOOT_HIL_MAX_VALUES];
-  uint32_t action = 0;
   const uint32_t before = read_ticks(*target.port);
-  const surefoot_outcome_t outcome =
-      surefoot_next(&run, state, states, input, policy.input_count, &action);
+  const surefoot_outcome_t outcome = tick_at(target.controller, moment, state, input);
   const uint32_t ticks = read_ticks(*target.port) - before;
 
   const uint32_t inputs = outcome == SUREFOOT_ACT ? policy.input_count : 0;
   reply.begin(SUREFOOT_HIL_DECIDE);
   reply.put(ticks, 4);
   reply.put(outcome, 1);
-  reply.put(action, 4);
+  reply.put(outcome == SUREFOOT_ACT ? target.controller.previous - 1 : 0, 4);
   reply.put(inputs, 1);
   for (uint32_t index = 0; index != inputs; ++index) reply.put(bits_of(input[index]), 4);
-  if (has_mode) reply.put(run.mode, 4);
+  if (has_mode) reply.put(target.controller.run.mode, 4);
   reply.end();
 }
 
@@ -156,25 +176,24 @@ uint32_t stored_chance(const surefoot_policy_t& policy, const surefoot_table_t& 
   return surefoot::detail::read_table(table, index);
 }
 
-uint32_t hash_answers(uint32_t hash, const surefoot_run_t& first, const float* state,
-                      uint32_t steps) {
-  const surefoot_policy_t& policy = *first.policy;
+uint32_t hash_answers(uint32_t hash, surefoot_controller_t& controller, const Moment& first,
+                      const float* state, uint32_t steps) {
+  const surefoot_policy_t& policy = *controller.run.policy;
   for (uint32_t step = 0; step != steps; ++step) {
     float input[SUREFOOT_HIL_MAX_VALUES];
-    uint32_t action = 0;
-    surefoot_run_t run = {&policy, first.step + step, first.mode};
-    const surefoot_outcome_t outcome =
-        surefoot_next(&run, state, policy.state_count, input, policy.input_count, &action);
+    const Moment moment = {first.step + step, first.mode, first.previous};
+    const surefoot_outcome_t outcome = tick_at(controller, moment, state, input);
     hash = hash_byte(hash, outcome);
-    if (policy.mode_count != 0) hash = hash_word(hash, run.mode);
+    if (policy.mode_count != 0) hash = hash_word(hash, controller.run.mode);
     if (outcome != SUREFOOT_ACT) continue;
-    hash = hash_word(hash, action);
+    hash = hash_word(hash, controller.previous - 1);
     for (uint32_t k = 0; k != policy.input_count; ++k) hash = hash_word(hash, bits_of(input[k]));
   }
   return hash;
 }
 
-void answer_sweep(const surefoot_policy_t& policy, Request& request, Reply& reply) {
+void answer_sweep(surefoot_hil_t& target, Request& request, Reply& reply) {
+  const surefoot_policy_t& policy = target.policy;
   const uint32_t first_step = request.take(4);
   const uint32_t steps = request.take(2);
   const uint32_t spans = request.take(2);
@@ -190,8 +209,9 @@ void answer_sweep(const surefoot_policy_t& policy, Request& request, Reply& repl
       return reply.refuse(SUREFOOT_HIL_BAD_REQUEST);
     }
   }
-  const surefoot_run_t first = {&policy, first_step, request.take(4)};
+  const uint32_t mode = request.take(4);
   const bool has_mode = !request.failed;
+  const Moment first = {first_step, mode, request.take(4)};
   uint32_t hash = hash_start;
   uint32_t guarantees = hash_start;
   for (uint32_t done = 0; done != spans; ++done) {
@@ -201,7 +221,7 @@ void answer_sweep(const surefoot_policy_t& policy, Request& request, Reply& repl
     for (int corner = 0; corner != 2; ++corner) {
       float state[SUREFOOT_HIL_MAX_VALUES];
       find_corner(policy, span, corner == 1, state);
-      hash = hash_answers(hash_word(hash, bounds), first, state, steps);
+      hash = hash_answers(hash_word(hash, bounds), target.controller, first, state, steps);
       // A corner's guarantee reads all the cells that meet there, which is too slow for every span.
       if (!has_mode || done != 0) continue;
       const surefoot_guarantee_t guarantee = surefoot_guarantee(&policy, state, axes);
@@ -220,6 +240,7 @@ void answer_sweep(const surefoot_policy_t& policy, Request& request, Reply& repl
 surefoot_load_status_t surefoot_hil_start(surefoot_hil_t* target, const surefoot_hil_port_t* port,
                                           const void* region, size_t capacity) {
   const surefoot_load_status_t status = surefoot_load_region(&target->policy, region, capacity);
+  surefoot::detail::start_controller(target->controller, target->policy);
   target->port = port;
   target->load_status = static_cast<uint8_t>(status);
   target->greeted = 0;
@@ -239,6 +260,6 @@ void surefoot_hil_receive(surefoot_hil_t* target, uint8_t byte) {
   if (type == SUREFOOT_HIL_HELLO) return answer_hello(*target, request, reply);
   if (target->greeted == 0) return reply.refuse(SUREFOOT_HIL_NO_HELLO);
   if (type == SUREFOOT_HIL_DECIDE) return answer_decide(*target, request, reply);
-  if (type == SUREFOOT_HIL_SWEEP) return answer_sweep(target->policy, request, reply);
+  if (type == SUREFOOT_HIL_SWEEP) return answer_sweep(*target, request, reply);
   reply.refuse(SUREFOOT_HIL_UNKNOWN_TYPE);
 }

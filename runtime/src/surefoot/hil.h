@@ -43,6 +43,7 @@ typedef struct {
 typedef struct {
   const surefoot_hil_port_t* port;
   surefoot_policy_t policy;
+  surefoot_controller_t controller;
   uint8_t load_status;
   uint8_t greeted;
   surefoot_frame_reader_t reader;

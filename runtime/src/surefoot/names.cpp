@@ -26,6 +26,6 @@ const char* surefoot_load_status_name(surefoot_load_status_t status) {
 const char* surefoot_outcome_name(surefoot_outcome_t outcome) {
   return nth_name(
       "act\0reached\0violated\0outside\0expired\0invalid_state\0wrong_size\0not_loaded\0"
-      "needs_run\0",
+      "needs_run\0needs_controller\0",
       outcome);
 }

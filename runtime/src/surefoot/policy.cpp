@@ -31,17 +31,16 @@ enum TableField : uint32_t { strides_field, layer_stride_field, levels_field, wo
 enum HeaderWord : uint32_t { version_word, features_word, size_word, crc_word, header_words };
 
 constexpr uint32_t file_identifier = 0x45525553;  // "SURE", which a big-endian core won't find.
-constexpr uint32_t known_features = 7;            // Periodic axes, a mission, sensor error.
+constexpr uint32_t known_features = 15;  // Periodic axes, a mission, sensor error, a controller.
+constexpr uint32_t controller_feature = 8;
 constexpr uint32_t max_blob_bytes = 0x80000000;
 constexpr uint32_t max_axes = 64;
 constexpr uint32_t max_actions = 0x10000;
 constexpr uint32_t max_turns = 4;
 constexpr uint32_t max_levels = 4;
 constexpr uint32_t max_width = 17;
-/// Stands in a run that surefoot_act makes up, which has not followed a mission.
-constexpr uint32_t no_mode = 0xFFFFFFFF;
 
-uint32_t checksum(const Word* word, const Word* end, const Word* skipped) {
+SUREFOOT_NEVER_INLINE uint32_t checksum(const Word* word, const Word* end, const Word* skipped) {
   uint32_t crc = 0xFFFFFFFF;
   for (; word != end; ++word) {
     if (word != skipped) crc ^= *word;
@@ -138,20 +137,20 @@ bool load_inputs(Reader& reader, surefoot_policy_t& policy) {
          entries == reader.add_product(0, policy.action_count, policy.input_count);
 }
 
-bool load_content(Reader& reader, surefoot_policy_t& policy) {
+SUREFOOT_NEVER_INLINE bool load_content(Reader& reader, surefoot_policy_t& policy) {
   reader.long_scalar(fingerprint_field, policy.fingerprint);
   reader.long_scalar(period_field, reinterpret_cast<Word*>(&policy.period_ns));
   policy.horizon = reader.scalar(horizon_field);
   const uint32_t layers = reader.scalar(layer_count_field);
   policy.last_layer = layers != 0 ? layers - 1 : 0;
   const uint32_t most_layers = policy.horizon == SUREFOOT_INFINITE_HORIZON ? 1 : policy.horizon;
-  if (layers != most_layers && layers - 1 >= most_layers) return false;
+  if (layers > most_layers || (layers == 0 && most_layers != 0)) return false;
   if (!load_inputs(reader, policy) || !load_grid(reader, policy)) return false;
   policy.patches = reader.words(patches_field);
   policy.patch_words = reader.count;
   policy.modes = reader.words(modes_field);
   policy.mode_count = reader.count;
-  uint32_t offset = 0;
+  uint32_t offset = reader.scalar(greatest_offset_field);
   for (uint32_t mode = 0; mode != policy.mode_count; ++mode) {
     if (as_words(policy.modes)[mode] > offset) offset = as_words(policy.modes)[mode];
   }
@@ -190,32 +189,25 @@ uint32_t least_chances(const surefoot_policy_t& policy, const float* state) {
          least_around(policy, policy.tables[failure_table], state, SUREFOOT_CERTAIN) << 16U;
 }
 
-surefoot_outcome_t why_off_grid(const surefoot_policy_t& policy, const float* state) {
-  return has_nan(state, policy.state_count) ? SUREFOOT_INVALID_STATE : SUREFOOT_OUTSIDE;
-}
-
-/// Moves the run's mode on by the state. `SUREFOOT_ACT` says that the mission is still open.
-surefoot_outcome_t follow_mission(surefoot_run_t& run, const float* state) {
-  const surefoot_policy_t& policy = *run.policy;
-  const uint32_t won = policy.mode_count;
-  if (run.mode == no_mode) return SUREFOOT_NEEDS_RUN;
-  if (run.mode < won) {
-    if (run.step > policy.horizon) return SUREFOOT_EXPIRED;
-    const surefoot_table_t& table = policy.tables[modes_table];
-    uint32_t mode = look_up(policy, table, state, run.mode * table.layer_stride);
-    if (mode == off_grid) return why_off_grid(policy, state);
-    // The state at the horizon is the last that counts, so the step moves past it.
-    if (mode < won && run.step == policy.horizon && ++run.step != 0 &&
-        (as_words(policy.modes)[mode] & 1U) != 0) {
-      mode = won;
-    }
-    run.mode = mode;
-    if (mode < won) return SUREFOOT_ACT;
-  }
-  return run.mode == won ? SUREFOOT_REACHED : SUREFOOT_VIOLATED;
-}
-
 }  // namespace
+
+uint32_t surefoot::detail::look_up(const surefoot_policy_t& policy, const surefoot_table_t& table,
+                                   const float* state, uint32_t index) {
+  const Word* edges = as_words(policy.edges);
+  uint32_t axis = 0;
+  do {
+    const uint32_t spans = as_words(policy.spans)[axis];
+    const Word* first = edges;
+    edges += spans + 1;
+    uint32_t span = find_span(first, spans, as_words(state)[axis]);
+    // In this order a span that is its own cell costs a single comparison.
+    for (const uint32_t cells = as_words(policy.cells)[axis]; span >= cells; span -= cells) {
+      if (span == off_grid) return off_grid;
+    }
+    index += span * as_words(table.strides)[axis];
+  } while (++axis != policy.state_count);
+  return read_table(table, index);
+}
 
 surefoot_load_status_t surefoot_load_region(surefoot_policy_t* policy, const void* region,
                                             size_t capacity) {
@@ -244,9 +236,10 @@ surefoot_load_status_t surefoot_load_region(surefoot_policy_t* policy, const voi
   if ((header[features_word] & ~known_features) != 0) return SUREFOOT_LOAD_UNSUPPORTED_FEATURE;
 
   reader.size = size;
-  if (!load_content(reader, *policy)) return SUREFOOT_LOAD_MALFORMED;
   policy->bytes = region;
   policy->crc32 = header[crc_word];
+  if (!load_content(reader, *policy)) return SUREFOOT_LOAD_MALFORMED;
+  policy->run_states = policy->state_count + header[features_word] / controller_feature;
   policy->size = size;
   return SUREFOOT_LOAD_OK;
 }
@@ -268,35 +261,11 @@ surefoot_outcome_t surefoot_next(surefoot_run_t* run, const float* state, size_t
                                  float* input, size_t input_count, uint32_t* action) {
   const surefoot_policy_t& policy = *run->policy;
   if (policy.size == 0) return SUREFOOT_NOT_LOADED;
-  if (state_count != policy.state_count || input_count != policy.input_count) {
-    return SUREFOOT_WRONG_SIZE;
+  if (state_count != policy.run_states || input_count != policy.input_count) {
+    return policy.run_states != policy.state_count ? SUREFOOT_NEEDS_CONTROLLER
+                                                   : SUREFOOT_WRONG_SIZE;
   }
-  uint32_t index = 0;
-  if (policy.mode_count != 0) {
-    const surefoot_outcome_t outcome = follow_mission(*run, state);
-    if (outcome != SUREFOOT_ACT) return outcome;
-    index = as_words(policy.modes)[run->mode] >> 1U;
-  }
-  const uint32_t step = run->step;
-  uint32_t layer = policy.horizon - 1 - step;
-  if (layer > policy.last_layer) layer = policy.last_layer;
-  const surefoot_table_t& table = policy.tables[actions_table];
-  const uint32_t entry = look_up(policy, table, state, index + layer * table.layer_stride);
-  if (entry >= policy.action_count) {
-    if (entry == off_grid) return why_off_grid(policy, state);
-    return entry == policy.action_count ? SUREFOOT_REACHED : SUREFOOT_VIOLATED;
-  }
-  if (step >= policy.horizon && policy.horizon != SUREFOOT_INFINITE_HORIZON) {
-    return SUREFOOT_EXPIRED;
-  }
-  run->step = step + 1;
-  if (action != nullptr) *action = entry;
-  const uint8_t* indices = policy.input_indices;
-  Word* output = reinterpret_cast<Word*>(input);
-  for (size_t at = entry * input_count; input_count-- != 0; ++at) {
-    *output++ = as_words(policy.inputs)[indices != nullptr ? indices[at] : at];
-  }
-  return SUREFOOT_ACT;
+  return decide(run, state, 0, input, input_count, action);
 }
 
 surefoot_outcome_t surefoot_act(const surefoot_policy_t* policy, const float* state,

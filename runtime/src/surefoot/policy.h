@@ -34,6 +34,7 @@ enum class Outcome : uint8_t {
   wrong_size = SUREFOOT_WRONG_SIZE,
   not_loaded = SUREFOOT_NOT_LOADED,
   needs_run = SUREFOOT_NEEDS_RUN,
+  needs_controller = SUREFOOT_NEEDS_CONTROLLER,
 };
 
 /// The chance of success lies from lower / certain to upper / certain.
@@ -44,6 +45,10 @@ inline const char* to_string(LoadStatus status) {
 }
 inline const char* to_string(Outcome outcome) {
   return surefoot_outcome_name(static_cast<surefoot_outcome_t>(outcome));
+}
+
+namespace runtime {
+class Controller;
 }
 
 /// A view of a blob, which must outlive it and stay unchanged.
@@ -99,6 +104,12 @@ class Policy {
   uint32_t horizon() const { return loaded() ? view_.horizon : 0; }
   /// The time between decisions; 0 if the problem names none.
   uint64_t period_ns() const { return loaded() ? view_.period_ns : 0; }
+  /// The time between two calls of Controller::tick.
+  uint64_t tick_ns() const { return surefoot_tick_ns(&view_); }
+  /// The length of the output that it writes.
+  uint32_t output_count() const { return input_count(); }
+  /// Whether `act` and Run give no action.
+  bool needs_controller() const { return loaded() && view_.run_states != view_.state_count; }
   /// 0 unless the policy is a mission.
   uint32_t mode_count() const { return loaded() ? view_.mode_count : 0; }
   uint32_t cells(uint32_t axis) const { return axis < state_count() ? view_.cells[axis] : 0; }
@@ -122,6 +133,7 @@ class Policy {
 
  private:
   friend class Run;
+  friend class runtime::Controller;
 
   surefoot_policy_t view_;
 };
@@ -133,7 +145,7 @@ class Run {
   /// Goes on from where another run stood.
   Run(const Policy& policy, uint32_t step, uint32_t mode) : run_{&policy.view_, step, mode} {}
 
-  /// As Policy::act at this run's step, for every kind of policy. Call it once per period: it
+  /// As Policy::act at this run's step. Call it once per period: it
   /// follows a mission's mode, and counts a step whenever it gives an input.
   Outcome next(const float* state, size_t state_count, float* input, size_t input_count,
                uint32_t* action = nullptr) {
@@ -152,5 +164,42 @@ class Run {
  private:
   surefoot_run_t run_;
 };
+
+namespace runtime {
+
+/// Runs every kind of policy, which must outlive it. Make a new one for each run.
+class Controller {
+ public:
+  explicit Controller(const Policy& policy) { surefoot_controller_start(&state_, &policy.view_); }
+
+  /// Call it once in every Policy::tick_ns, with the measured state. Only `act` writes `output`.
+  Outcome tick(const float* state, size_t state_count, float* output, size_t output_count) {
+    return static_cast<Outcome>(
+        surefoot_tick(&state_, state, state_count, nullptr, 0, output, output_count));
+  }
+  template <size_t States, size_t Outputs>
+  Outcome tick(const float (&state)[States], float (&output)[Outputs]) {
+    return tick(state, States, output, Outputs);
+  }
+
+  /// The decisions so far.
+  uint32_t step() const { return state_.run.step; }
+  /// A mission is won at Policy::mode_count, and lost above it.
+  uint32_t mode() const { return state_.run.mode; }
+  /// The index of the latest action, once there has been one.
+  uint32_t action() const { return state_.previous - 1; }
+  /// All that it keeps, to be saved or put back.
+  surefoot_controller_t& state() { return state_; }
+
+ private:
+  surefoot_controller_t state_;
+};
+
+}  // namespace runtime
+
+// The host library's surefoot::Controller does all that this one does, and more.
+#ifndef SUREFOOT_HOST_LIBRARY
+using namespace runtime;
+#endif
 
 }  // namespace surefoot

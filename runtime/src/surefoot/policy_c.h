@@ -26,15 +26,16 @@ typedef enum {
 } surefoot_load_status_t;
 
 typedef enum {
-  SUREFOOT_ACT = 0,           /* Apply the input. No other outcome writes it. */
-  SUREFOOT_REACHED = 1,       /* The whole cell is in the reach set, or the mission is won. */
-  SUREFOOT_VIOLATED = 2,      /* The whole cell is in the avoid set, or the mission is lost. */
-  SUREFOOT_OUTSIDE = 3,       /* The state is off the grid. */
-  SUREFOOT_EXPIRED = 4,       /* The step is at or past the horizon. */
-  SUREFOOT_INVALID_STATE = 5, /* The state has a NaN. */
-  SUREFOOT_WRONG_SIZE = 6,    /* The state or the input has another length than the policy's. */
-  SUREFOOT_NOT_LOADED = 7,    /* The last load failed, or there was none. */
-  SUREFOOT_NEEDS_RUN = 8      /* The policy is a mission: call surefoot_next. */
+  SUREFOOT_ACT = 0,             /* Apply the input. No other outcome writes it. */
+  SUREFOOT_REACHED = 1,         /* The whole cell is in the reach set, or the mission is won. */
+  SUREFOOT_VIOLATED = 2,        /* The whole cell is in the avoid set, or the mission is lost. */
+  SUREFOOT_OUTSIDE = 3,         /* The state is off the grid. */
+  SUREFOOT_EXPIRED = 4,         /* The step is at or past the horizon. */
+  SUREFOOT_INVALID_STATE = 5,   /* The state has a NaN. */
+  SUREFOOT_WRONG_SIZE = 6,      /* The state or the input has another length than the policy's. */
+  SUREFOOT_NOT_LOADED = 7,      /* The last load failed, or there was none. */
+  SUREFOOT_NEEDS_RUN = 8,       /* The policy is a mission: call surefoot_next. */
+  SUREFOOT_NEEDS_CONTROLLER = 9 /* Only surefoot_tick can run the policy. */
 } surefoot_outcome_t;
 
 /* The chance of success lies from lower / SUREFOOT_CERTAIN to upper / SUREFOOT_CERTAIN. */
@@ -75,6 +76,7 @@ typedef struct {
   const uint32_t* modes;
   const uint32_t* patches;
   uint32_t patch_words;
+  uint32_t run_states; /* As `state_count`, unless the policy needs a controller. */
   surefoot_table_t tables[4];
 } surefoot_policy_t;
 
@@ -84,6 +86,16 @@ typedef struct {
   uint32_t step;
   uint32_t mode; /* A mission is won at mode_count, and lost above it. */
 } surefoot_run_t;
+
+/* All that is kept between two ticks. `run` and `previous` may be read, saved and put back. */
+typedef struct {
+  surefoot_run_t run;
+  uint32_t previous; /* One more than the index of the last action; 0 before the first. */
+
+  const void* checked_bytes; /* The rest is private, and is about the blob at this address. */
+  uint32_t checked_crc32;
+  uint32_t memory_stride;
+} surefoot_controller_t;
 
 /* Checks the `size` bytes of a blob, and uses them in place. */
 surefoot_load_status_t surefoot_load(surefoot_policy_t* policy, const void* bytes, size_t size);
@@ -101,10 +113,24 @@ surefoot_outcome_t surefoot_act(const surefoot_policy_t* policy, const float* st
 /* Begins a run at step 0. The policy must outlive it. */
 void surefoot_start(surefoot_run_t* run, const surefoot_policy_t* policy);
 
-/* As surefoot_act at the run's step, for every kind of policy. Call it once per period: it follows
- * a mission's mode, and counts a step whenever it gives an input. */
+/* As surefoot_act at the run's step. Call it once per period: it follows a mission's mode, and
+ * counts a step whenever it gives an input. */
 surefoot_outcome_t surefoot_next(surefoot_run_t* run, const float* state, size_t state_count,
                                  float* input, size_t input_count, uint32_t* action);
+
+/* Begins a run of any kind of policy, which must outlive it. These two are in controller.cpp. */
+void surefoot_controller_start(surefoot_controller_t* controller, const surefoot_policy_t* policy);
+
+/* Call it once in every surefoot_tick_ns, with the measured state. Only SUREFOOT_ACT writes
+ * `output`. `wish` is null and `wish_count` 0. */
+surefoot_outcome_t surefoot_tick(surefoot_controller_t* controller, const float* state,
+                                 size_t state_count, const float* wish, size_t wish_count,
+                                 float* output, size_t output_count);
+
+/* The time between two ticks in nanoseconds; 0 if the problem names none, or nothing is loaded. */
+static inline uint64_t surefoot_tick_ns(const surefoot_policy_t* policy) {
+  return policy->size != 0 ? policy->period_ns : 0;
+}
 
 /* The bounds for a run that starts at step 0 in any state of the grid that rounds to `state`: on a
  * grid line, the worst of the cells that meet there. Both are 0 off the grid. A bound that the blob

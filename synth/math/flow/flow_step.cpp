@@ -28,11 +28,15 @@ Interval swept(Interval x, double time, Interval velocity) {
   return moved(x, time, with_zero(velocity));
 }
 
+Interval widened(Interval x, double margin) {
+  return margin == 0 ? x : x + Interval{-margin, margin};
+}
+
 bool has_both_signs(Interval x) { return x.lower < 0 && x.upper > 0; }
 
 }  // namespace
 
-FlowStepper::FlowStepper(const VectorField& field)
+FlowStepper::FlowStepper(const VectorField& field, const std::vector<double>& diffusion)
     : field_(field),
       states_(field.states()),
       linear_(field),
@@ -40,14 +44,24 @@ FlowStepper::FlowStepper(const VectorField& field)
       velocities_(states_),
       next_(states_),
       signs_(states_),
-      scratch_(states_ * (2 * states_ + 7)) {}
+      scratch_(states_ * (2 * states_ + 7)) {
+  if (std::ranges::any_of(diffusion, [](double entry) { return entry != 0; })) {
+    noise_.emplace(states_, diffusion);
+  }
+}
 
 bool FlowStepper::start(std::span<const Interval> box) {
   box_.assign(box.begin(), box.end());
   tube_ = box_;
   set_.assign(box);
   std::ranges::fill(signs_, Interval{});
+  if (noise_) noise_->reset();
   return fit(box_);
+}
+
+void FlowStepper::disturb(std::span<const Interval> sides) {
+  for (Box* box : {&box_, &tube_}) std::ranges::copy(sides, box->data() + states_);
+  fit(box_);
 }
 
 bool FlowStepper::fit(std::span<const Interval> box) {
@@ -55,23 +69,40 @@ bool FlowStepper::fit(std::span<const Interval> box) {
   return linear_.fit(box);
 }
 
-bool FlowStepper::prepare(double time) {
+bool FlowStepper::prepare(double time, double deviations) {
   constexpr int attempts = 3;
   time_ = time;
   for (int attempt = 0; attempt < attempts; ++attempt) {
+    if (noise_ && attempt == 0) noise_->bound(linear_, time, deviations);
     guess_tube();
-    if (!fit(tube_)) break;
+    if (!fit(tube_) || (noise_ && !noise_->bound(linear_, time, deviations))) break;
     // A path that stays off the tube's faces for as long as it is in the tube never leaves it.
     bool is_inside = true;
     for (std::size_t state = 0; state < states_; ++state) {
-      velocities_[state] = linear_.form(state).range;
-      const Interval path = swept(box_[state], time, velocities_[state]);
+      velocities_[state] = noise_ ? bounded_velocity(state) : linear_.form(state).range;
+      const Interval path =
+          widened(swept(box_[state], time, velocities_[state]), noise_reach(state));
       is_inside = is_inside && tube_[state].lower < path.lower && path.upper < tube_[state].upper;
     }
     if (is_inside) return true;
   }
   fit(box_);  // The next guess needs planes that make sense.
   return false;
+}
+
+/// That of the bounded part, for as long as it keeps the Gaussian part's reach from the tube's
+/// faces.
+Interval FlowStepper::bounded_velocity(std::size_t state) const {
+  const Linearization::Form& form = linear_.form(state);
+  double pull = 0;
+  for (std::size_t other = 0; other < states_; ++other) {
+    pull += std::abs(linear_.slopes(state)[other]) * noise_reach(other);
+  }
+  if (pull == 0) return form.range;
+  const double extent = std::max(form.spread - pull, 0.0) + form.error +
+                        flow_rounding * (form.spread + form.error + std::abs(form.centre));
+  return intersection(widened(form.range, pull * (1 + flow_rounding)),
+                      {form.centre - extent, form.centre + extent});
 }
 
 /// Predicts the velocities from the planes that were fitted last. Nothing rests on this.
@@ -94,17 +125,23 @@ void FlowStepper::guess_tube() {
                       box_[state].upper + time_ * velocity.upper + margin};
     }
   }
+  for (std::size_t state = 0; noise_ && state < states_; ++state) {
+    tube_[state] = widened(tube_[state], 1.1 * noise_reach(state));
+  }
 }
 
 void FlowStepper::advance() {
-  sharpen_velocities();
+  if (!noise_) sharpen_velocities();
   map_set();
+  if (noise_) noise_->advance(linear_, time_, scratch_.data());
   for (std::size_t state = 0; state < states_; ++state) {
     const Interval turned = set_.side(state);
-    next_[state] = intersection(moved(box_[state], time_, velocities_[state]), turned);
+    next_[state] = intersection(
+        widened(moved(box_[state], time_, velocities_[state]), noise_ ? noise_->jump(state) : 0),
+        turned);
     const bool is_rough = time_ * rest(state) > 0.05 * box_[state].width() ||
                           rest(state) > 0.2 * velocities_[state].width();
-    if (is_rough && !is_defined(field_.coefficient(state, state))) bound_by_faces(state);
+    if (is_rough && !noise_ && !is_defined(field_.coefficient(state, state))) bound_by_faces(state);
     if (!(turned.width() <= 1.5 * next_[state].width())) set_.replace(state, next_[state]);
     signs_[state] = {std::min(signs_[state].lower, velocities_[state].lower),
                      std::max(signs_[state].upper, velocities_[state].upper)};
@@ -154,7 +191,7 @@ void FlowStepper::multiply_by_step(const double* matrix, double divisor, double*
 // With d the state less the tube's middle, d' = A d + f + r(t), where |r| is at most `loose`. Let
 // M = h A, and let P be the exponential's series up to the cube. Integrating by parts four times,
 //   d(h) = P(M) d(0) + the integral of P(s A) (f + r) + the integral of s^3 / 6 A^4 d,
-// and the tube bounds d in the last term.
+// and the tube bounds d in the last term. It leaves P(M) at the start of `scratch_`.
 void FlowStepper::map_set() {
   const std::size_t n = states_;
   double* matrix = scratch_.data();

@@ -1,9 +1,11 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <span>
 #include <vector>
 
+#include "synth/math/flow/gaussian_part.h"
 #include "synth/math/flow/linearization.h"
 #include "synth/math/flow/vector_field.h"
 #include "synth/math/flow/zonotope.h"
@@ -16,17 +18,22 @@ namespace surefoot {
 /// is linear but for a bounded rest, which is treated like a disturbance that may change at any
 /// instant. Smoothness is not needed: at a jump, Filippov's solutions are enclosed too.
 ///
-/// The set is the intersection of a zonotope and a box. Each thread needs its own stepper.
+/// The set is the intersection of a zonotope and a box. Under a diffusion it holds the bounded part
+/// of the state, and the tube the Gaussian part too. Each thread needs its own stepper.
 class FlowStepper {
  public:
-  /// `field` must outlive this.
-  explicit FlowStepper(const VectorField& field);
+  /// `field` must outlive this. `diffusion` has a row for each of its states, or is empty.
+  explicit FlowStepper(const VectorField& field, const std::vector<double>& diffusion = {});
 
   /// `box` has a side per variable. False if the field is undefined on it.
   bool start(std::span<const Interval> box);
 
   /// Looks for the tube of a step of length `time`. A shorter step may succeed where this fails.
-  bool prepare(double time);
+  /// `deviations` is for GaussianPart::bound.
+  bool prepare(double time, double deviations = 0);
+
+  /// Gives the variables that are not states new sides.
+  void disturb(std::span<const Interval> sides);
 
   /// Takes the step that was prepared.
   void advance();
@@ -38,6 +45,9 @@ class FlowStepper {
   Interval side(std::size_t state) const { return box_[state]; }
   /// Throughout the step that was taken last.
   Interval velocity(std::size_t state) const { return velocities_[state]; }
+
+  /// Null without a diffusion.
+  const GaussianPart* noise() const { return noise_ ? &*noise_ : nullptr; }
 
   // The rest is for choosing steps, and is about the one that was prepared.
 
@@ -55,6 +65,8 @@ class FlowStepper {
  private:
   bool fit(std::span<const Interval> box);
   void guess_tube();
+  double noise_reach(std::size_t state) const { return noise_ ? noise_->reach(state) : 0; }
+  Interval bounded_velocity(std::size_t state) const;
   void sharpen_velocities();
   void map_set();
   void bound_by_faces(std::size_t state);
@@ -64,6 +76,7 @@ class FlowStepper {
   std::size_t states_;
   Linearization linear_;
   Zonotope set_;
+  std::optional<GaussianPart> noise_;
   double time_ = 0;
   std::size_t work_ = 0;
   Box box_;  ///< This and `tube_` end with the disturbances.

@@ -1,6 +1,8 @@
 #include "synth/math/flow/nonlinear_flow.h"
 
 #include <algorithm>
+#include <cmath>
+#include <utility>
 
 #include "synth/math/interval_arithmetic.h"
 
@@ -29,15 +31,36 @@ void merge_passages(std::span<Passage> into, std::span<const Passage> other) {
         (into[state].*part)[piece] = hull((into[state].*part)[piece], (other[state].*part)[piece]);
       }
     }
+    Scatter& scatter = into[state].scatter;
+    const Scatter& more = other[state].scatter;
+    for (std::size_t piece = 0; piece < flow_pieces; ++piece) {
+      scatter.deviation[piece] = std::max(scatter.deviation[piece], more.deviation[piece]);
+      scatter.drift[piece] = std::max(scatter.drift[piece], more.drift[piece]);
+    }
+    scatter.jumps = std::max(scatter.jumps, more.jumps);
+    scatter.steps = std::max(scatter.steps, more.steps);
+    scatter.end = hull(scatter.end, more.end);
   }
+}
+
+/// Adds the step that was just taken, which was the piece's last so far of `steps`.
+void add_scatter(Scatter& scatter, std::size_t piece, double steps, const GaussianPart& noise,
+                 std::size_t state) {
+  scatter.deviation[piece] = std::max(scatter.deviation[piece], noise.deviation(state));
+  scatter.drift[piece] = std::max(scatter.drift[piece], noise.drift(state));
+  scatter.jumps += noise.jump(state);
+  scatter.steps = std::max(scatter.steps, steps);
+  const double end = std::sqrt(noise.variance(state));
+  scatter.end = {end * (1 - 1e-4), end * (1 + flow_rounding)};
 }
 
 }  // namespace
 
-NonlinearFlow::NonlinearFlow(const VectorField& field, double period)
+NonlinearFlow::NonlinearFlow(const VectorField& field, double period, FlowConditions conditions)
     : field_(field),
       period_(period),
-      stepper_(field),
+      conditions_(std::move(conditions)),
+      stepper_(field, conditions_.diffusion),
       scales_(field.states()),
       spilled_(field.states()),
       before_(field.states()) {
@@ -49,7 +72,7 @@ NonlinearFlow::NonlinearFlow(const VectorField& field, double period)
 bool NonlinearFlow::enclose(std::span<const Interval> box, std::span<const double> widths,
                             std::span<Passage> passages) {
   widths_ = widths;
-  work_limit_ = stepper_.work() + evaluation_limit;
+  work_limit_ = stepper_.work() + evaluation_limit * conditions_.patience;
   return enclose_part(box, passages, 0);
 }
 
@@ -82,21 +105,40 @@ bool NonlinearFlow::enclose_part(std::span<const Interval> box, std::span<Passag
 
 bool NonlinearFlow::integrate(std::span<const Interval> box, std::span<Passage> passages) {
   if (!stepper_.start(box)) return false;
+  bool is_early = conditions_.delay > 0;
+  if (is_early) stepper_.disturb(conditions_.early);
+  for (Passage& passage : passages) passage.scatter = {};
   std::ranges::copy(widths_, scales_.begin());
   std::ranges::fill(spilled_, 0.0);
-  stride_ = ticks_per_piece;
+  stride_ = ticks_per_piece * conditions_.patience;
+  const double length = period_ / flow_pieces;
   for (std::size_t piece = 0; piece < flow_pieces; ++piece) {
-    if (!cross_piece(piece, passages)) return false;
+    const double early =
+        is_early ? std::clamp(conditions_.delay - length * static_cast<double>(piece), 0.0, length)
+                 : 0;
+    double steps = 0;
+    if (early > 0 && !cross(piece, early, steps, passages)) return false;
+    if (early < length) {
+      if (std::exchange(is_early, false)) stepper_.disturb(box.subspan(field_.states()));
+      if (!cross(piece, length - early, steps, passages)) return false;
+    }
     stepper_.settle();
   }
   return true;
 }
 
-bool NonlinearFlow::cross_piece(std::size_t piece, std::span<Passage> passages) {
-  for (std::size_t tick = 0; tick < ticks_per_piece;) {
-    const double time = period_ * (static_cast<double>(stride_) /
-                                   static_cast<double>(ticks_per_piece * flow_pieces));
-    if (!stepper_.prepare(time)) {
+bool NonlinearFlow::cross(std::size_t piece, double length, double& steps,
+                          std::span<Passage> passages) {
+  const std::size_t ticks = ticks_per_piece * conditions_.patience;
+  const GaussianPart* noise = stepper_.noise();
+  for (std::size_t tick = 0; tick < ticks;) {
+    const double time = length * (static_cast<double>(stride_) / static_cast<double>(ticks));
+    // A step that is m times shorter gets a tail that is m times thinner.
+    double deviations = conditions_.deviations;
+    if (noise != nullptr && time * flow_pieces < period_) {
+      deviations = std::sqrt(deviations * deviations + 2 * std::log(period_ / flow_pieces / time));
+    }
+    if (!stepper_.prepare(time, deviations)) {
       if (stride_ == 1 || is_exhausted()) return false;
       stride_ /= 2;
       continue;
@@ -112,6 +154,7 @@ bool NonlinearFlow::cross_piece(std::size_t piece, std::span<Passage> passages) 
     }
     const bool is_stiff = stepper_.stiffness() > stiffness_tolerance;
     stepper_.advance();
+    const bool is_first = ++steps == 1;
     for (std::size_t state = 0; state < before_.size(); ++state) {
       Passage& passage = passages[state];
       const Interval end = stepper_.side(state);
@@ -119,14 +162,15 @@ bool NonlinearFlow::cross_piece(std::size_t piece, std::span<Passage> passages) 
       const Interval velocity = stepper_.velocity(state);
       const Interval during = between(before_[state], end, velocity, time);
       passage.end[piece] = end;
-      passage.during[piece] = tick == 0 ? during : hull(passage.during[piece], during);
-      passage.velocity[piece] = tick == 0 ? velocity : hull(passage.velocity[piece], velocity);
+      passage.during[piece] = is_first ? during : hull(passage.during[piece], during);
+      passage.velocity[piece] = is_first ? velocity : hull(passage.velocity[piece], velocity);
+      if (noise != nullptr) add_scatter(passage.scatter, piece, steps, *noise, state);
     }
     tick += stride_;
     if (excess > 1 && stride_ > finest_stride) {
       stride_ /= 2;
     } else if ((excess < 0.25 || (stride_ < finest_stride && !is_stiff)) &&
-               tick % (2 * stride_) == 0 && stride_ < ticks_per_piece) {
+               tick % (2 * stride_) == 0 && stride_ < ticks) {
       stride_ *= 2;
     }
   }
@@ -136,10 +180,13 @@ bool NonlinearFlow::cross_piece(std::size_t piece, std::span<Passage> passages) 
 /// Above 1 if the prepared step is too long. It falls about fourfold when the step is halved.
 double NonlinearFlow::coarseness() {
   const double curable = 2 * period_ * stepper_.curable_share() / step_tolerance;
+  const GaussianPart* noise = stepper_.noise();
   double most = stepper_.stiffness() / stiffness_tolerance;
   for (std::size_t state = 0; state < scales_.size(); ++state) {
-    scales_[state] = std::max({scales_[state], stepper_.side(state).width(),
-                               2 * period_ * stepper_.disturbed(state), flow_underflow});
+    scales_[state] =
+        std::max({scales_[state],
+                  stepper_.side(state).width() + (noise != nullptr ? 2 * noise->reach(state) : 0),
+                  2 * period_ * stepper_.disturbed(state), flow_underflow});
     most = std::max(most, curable * stepper_.rest(state) / scales_[state]);
   }
   return most;

@@ -11,13 +11,23 @@
 
 namespace surefoot {
 
+/// What a flow meets besides its field.
+struct FlowConditions {
+  std::vector<double> diffusion = {};  ///< By rows, one per state; may be empty.
+  double deviations = 0;               ///< Of the Gaussian part, for a step as long as a piece.
+  double delay = 0;
+  Box early = {};  ///< Until the delay is over: the sides of the variables that are not states.
+  /// Scales the number of steps that a period may take. A power of two.
+  std::size_t patience = 1;
+};
+
 /// Encloses the flow of any vector field over one period. It shortens its steps until they add
 /// little to the set's width, and halves a box that is too large for that. Each thread needs its
 /// own.
 class NonlinearFlow {
  public:
   /// `field` must outlive this.
-  NonlinearFlow(const VectorField& field, double period);
+  NonlinearFlow(const VectorField& field, double period, FlowConditions conditions = {});
 
   /// `box` has a side per variable, and `passages` gets an entry per state. Errors count as small
   /// if they are so beside the set's width or beside `widths`, which has an entry per state.
@@ -29,12 +39,14 @@ class NonlinearFlow {
  private:
   bool enclose_part(std::span<const Interval> box, std::span<Passage> passages, int depth);
   bool integrate(std::span<const Interval> box, std::span<Passage> passages);
-  bool cross_piece(std::size_t piece, std::span<Passage> passages);
+  /// Crosses `length` seconds of a piece. `steps` counts those taken in the piece.
+  bool cross(std::size_t piece, double length, double& steps, std::span<Passage> passages);
   double coarseness();
   bool is_exhausted() const { return stepper_.work() > work_limit_; }
 
   const VectorField& field_;
   double period_;
+  FlowConditions conditions_;
   FlowStepper stepper_;
   std::vector<std::size_t> curved_;  ///< The states that the field is not linear in.
   std::span<const double> widths_;

@@ -20,11 +20,24 @@ constexpr double flow_underflow = 0x1p-300;
 /// A flow beyond this has blown up. Up to it, no underflow grows to `flow_underflow`.
 constexpr double flow_limit = 0x1p150;
 
-/// What one coordinate does in each piece of a period, on all paths from a box.
+/// The Gaussian part of one coordinate under a diffusion.
+struct Scatter {
+  /// In each step of a piece, it is within `drift` of something that passes a level d with a chance
+  /// of at most 2 Q(d / deviation).
+  std::array<double, flow_pieces> deviation{};
+  std::array<double, flow_pieces> drift{};
+  double jumps = 0;   ///< The sum of what has been moved from it to the bounded part.
+  double steps = 0;   ///< The most in any piece.
+  Interval end = {};  ///< Its deviation at the period's end.
+};
+
+/// What one coordinate does in each piece of a period, on all paths from a box. Under a diffusion,
+/// the intervals are about its bounded part.
 struct Passage {
   std::array<Interval, flow_pieces> end;
   std::array<Interval, flow_pieces> during;
   std::array<Interval, flow_pieces> velocity;
+  Scatter scatter;
 };
 
 /// The greatest absolute value, and NaN if `x` is undefined.

@@ -72,6 +72,9 @@ Automaton chip_automaton(const Problem& problem);
 /// no earlier. It has no modes in doubt, and its `plan` means nothing.
 Automaton hopeful_automaton(const Problem& problem, const Grid& analysed);
 
+/// For the lower bound of any policy, by cell of `analysed`: it wins only once the true run has.
+Automaton cautious_automaton(const Problem& problem, const Grid& analysed);
+
 /// The automaton in words, in lines that each end with a newline.
 std::string explain_mission(const Problem& problem);
 

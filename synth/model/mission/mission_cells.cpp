@@ -13,6 +13,7 @@
 #include "synth/model/regions/area.h"
 #include "synth/model/regions/labels.h"
 #include "synth/model/sensor.h"
+#include "synth/model/step_model.h"
 #include "synth/support/error.h"
 
 namespace surefoot {
@@ -56,10 +57,12 @@ void subdivide(Valuations& valuations, const std::vector<Overlap>& cells, Note n
 Valuations region_valuations(const Problem& problem, const Grid& grid, bool measured) {
   Valuations valuations{{Valuation()}, std::vector<Letter>(grid.cells())};
   const std::vector<bool> noisy = noisy_axes(problem);
+  const std::vector<double> margins = cell_margins(problem);
   const std::vector<std::size_t>& regions = problem.spec.mission->regions;
   for (std::size_t bit = 0; bit < regions.size(); ++bit) {
+    const Area& area = problem.spec.regions[regions[bit]].area;
     std::vector<Overlap> cells =
-        cell_overlaps(problem.spec.regions[regions[bit]].area, grid, noisy);
+        margins.empty() ? cell_overlaps(area, grid, noisy) : widened_overlaps(area, grid, margins);
     if (measured) cells = measured_overlaps(problem, std::move(cells));
     subdivide(valuations, cells,
               [&](Valuation& valuation, Overlap there) { valuation.reading.add(bit, there); });
@@ -128,8 +131,11 @@ std::set<Reading> possible_readings(const Problem& problem) {
 }
 
 Automaton chip_automaton(const Problem& problem) {
-  Valuations valuations = region_valuations(problem, problem.grid, !problem.sensor_error.empty());
-  const std::vector<Label> labels = Judge(problem, problem.grid).labels();
+  Valuations valuations = region_valuations(problem, problem.grid, has_sensor(problem));
+  const std::vector<Label> labels =
+      uses_tubes(problem)
+          ? widened_labels({}, problem.spec.avoid_area(), problem.grid, cell_margins(problem))
+          : Judge(problem, problem.grid).labels();
   std::vector<Overlap> failed(labels.size());
   std::ranges::transform(labels, failed.begin(), [](Label label) {
     return label.pessimistic == Verdict::failure ? Overlap::both : Overlap::outside;
@@ -139,6 +145,11 @@ Automaton chip_automaton(const Problem& problem) {
               valuation.may_have_failed = there != Overlap::outside;
             });
   return cautious_modes(*problem.spec.mission->machine, std::move(valuations),
+                        problem.spec.horizon.has_value());
+}
+
+Automaton cautious_automaton(const Problem& problem, const Grid& analysed) {
+  return cautious_modes(*problem.spec.mission->machine, region_valuations(problem, analysed, false),
                         problem.spec.horizon.has_value());
 }
 

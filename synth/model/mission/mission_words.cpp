@@ -6,6 +6,7 @@
 
 #include "synth/model/mission/mission.h"
 #include "synth/model/mission/mission_modes.h"
+#include "synth/model/step_model.h"
 #include "synth/support/joined.h"
 
 namespace surefoot {
@@ -87,7 +88,7 @@ std::vector<std::string> mission_warnings(const Problem& problem) {
       "the runtime can never see spec.formula met, so every lower bound is 0: a region counts only "
       "in cells that lie wholly inside it{} and clear of spec.avoid; use more cells or larger "
       "regions",
-      problem.sensor_error.empty() ? "" : ", by more than sensor.error,")};
+      has_sensor(problem) ? ", by more than the sensor's error," : "")};
 }
 
 }  // namespace surefoot

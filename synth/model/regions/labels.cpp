@@ -136,13 +136,14 @@ class Labeller {
 /// Labels a grid by areas of any kind. A block of cells that a boundary may cross is halved.
 class BlockLabeller {
  public:
-  /// `labels` may be null.
+  /// `labels` may be null, and `margins` empty.
   BlockLabeller(const Grid& grid, const Area& reach, const Area& avoid,
-                const std::vector<bool>& noisy, Label* labels)
+                const std::vector<bool>& noisy, Label* labels, std::vector<double> margins = {})
       : grid_(grid),
         areas_{AreaIndex(reach, grid), AreaIndex(avoid, grid)},
         axes_{area_axes(reach, grid), area_axes(avoid, grid)},
         noisy_(noisy),
+        margins_(std::move(margins)),
         labels_(labels),
         first_(grid.dimension()),
         count_(grid.shape()),
@@ -188,6 +189,13 @@ class BlockLabeller {
     const Axis& line = grid_.axis(axis);
     const std::size_t last = first_[axis] + count_[axis] - 1;
     const double lower = line.cell(first_[axis]).lower;
+    if (!margins_.empty() && margins_[axis] > 0) {
+      const Interval wide{double_below(lower - margins_[axis]),
+                          double_above(line.cell(last).upper + margins_[axis])};
+      const Interval range = line.range();
+      if (line.is_periodic()) return wide;
+      return {std::max(wide.lower, range.lower), std::min(wide.upper, range.upper)};
+    }
     if (!noisy_[axis]) return {lower, cell_top(line, last)};
     return {double_above(lower), double_below(line.cell(last).upper)};
   }
@@ -205,6 +213,7 @@ class BlockLabeller {
   std::array<AreaIndex, 2> areas_;  ///< Reach, then avoid.
   std::array<std::vector<std::size_t>, 2> axes_;
   const std::vector<bool>& noisy_;
+  std::vector<double> margins_;
   Label* labels_;
   std::vector<std::size_t> first_;
   std::vector<std::size_t> count_;
@@ -234,6 +243,15 @@ std::vector<Label> label_grid(const Grid& grid, const Area& reach, const Area& a
     return area;
   };
   return BlockLabeller(grid, reopened(reach), reopened(avoid), noisy, labels).seen();
+}
+
+std::vector<Overlap> reach_overlaps(const std::vector<Label>& labels) {
+  std::vector<Overlap> overlaps(labels.size());
+  std::ranges::transform(labels, overlaps.begin(), [](Label label) {
+    if (label.reached()) return Overlap::inside;
+    return label.optimistic == Verdict::success ? Overlap::both : Overlap::outside;
+  });
+  return overlaps;
 }
 
 }  // namespace
@@ -279,12 +297,20 @@ std::vector<Overlap> cell_overlaps(const Area& area, const Grid& grid,
                                    const std::vector<bool>& noisy) {
   std::vector<Label> labels(grid.cells());
   label_grid(grid, effective_area(area, grid, noisy), {}, noisy, labels.data());
-  std::vector<Overlap> overlaps(labels.size());
-  std::ranges::transform(labels, overlaps.begin(), [](Label label) {
-    if (label.reached()) return Overlap::inside;
-    return label.optimistic == Verdict::success ? Overlap::both : Overlap::outside;
-  });
-  return overlaps;
+  return reach_overlaps(labels);
+}
+
+std::vector<Label> widened_labels(const Area& reach, const Area& avoid, const Grid& grid,
+                                  const std::vector<double>& margins) {
+  std::vector<Label> labels(grid.cells());
+  const std::vector<bool> noisy(grid.dimension());
+  const BlockLabeller labeller(grid, reach, avoid, noisy, labels.data(), margins);
+  return labels;
+}
+
+std::vector<Overlap> widened_overlaps(const Area& area, const Grid& grid,
+                                      const std::vector<double>& margins) {
+  return reach_overlaps(widened_labels(area, {}, grid, margins));
 }
 
 }  // namespace surefoot

@@ -53,4 +53,11 @@ class Judge {
 std::vector<Overlap> cell_overlaps(const Area& area, const Grid& grid,
                                    const std::vector<bool>& noisy);
 
+/// The labels of the cells, each widened by `margins` as far as the grid goes.
+std::vector<Label> widened_labels(const Area& reach, const Area& avoid, const Grid& grid,
+                                  const std::vector<double>& margins);
+/// Where those lie with respect to one area.
+std::vector<Overlap> widened_overlaps(const Area& area, const Grid& grid,
+                                      const std::vector<double>& margins);
+
 }  // namespace surefoot

@@ -182,6 +182,10 @@ double MapShape::clearance(std::span<const double> state) const {
   return distance_to_obstacle(state, std::numeric_limits<double>::infinity()) - margin_;
 }
 
+bool MapShape::is_far(std::span<const double> state, std::span<const double> reach) const {
+  return clearance(state) > std::hypot(reach[axes_[0]], reach[axes_[1]]);
+}
+
 std::vector<std::size_t> MapShape::axes() const {
   return {std::min(axes_[0], axes_[1]), std::max(axes_[0], axes_[1])};
 }

@@ -35,6 +35,7 @@ class MapShape final : public Shape {
   Overlap classify(std::span<const Interval> box) const override;
   bool contains(std::span<const double> state) const override;
   double clearance(std::span<const double> state) const override;
+  bool is_far(std::span<const double> state, std::span<const double> reach) const override;
   std::vector<std::size_t> axes() const override;
   void add_to(Digest& digest) const override;
 

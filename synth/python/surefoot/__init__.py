@@ -2,11 +2,12 @@
 
 from ._errors import InputError, ProblemWarning
 from ._native import version as __version__
-from ._policy import Decision, Decisions, Policy, Run
+from ._policy import Controller, Decision, Decisions, Policy, Run
 from ._simulation import simulate
-from ._synthesis import RequirementError, Synthesis, synthesize
+from ._synthesis import RequirementError, Synthesis, certify, synthesize
 
 __all__ = [
+    "Controller",
     "Decision",
     "Decisions",
     "InputError",
@@ -16,6 +17,7 @@ __all__ = [
     "Run",
     "Synthesis",
     "__version__",
+    "certify",
     "simulate",
     "synthesize",
 ]

@@ -19,6 +19,7 @@ class Blob:
     cells: list[int]
     horizon: Optional[int]
     period: Optional[float]
+    tick: Optional[float]
     def act(
         self,
         states: NDArray[np.float32],
@@ -34,6 +35,12 @@ class Run:
     step: int
     mode: int
     def next(self, state: list[float]) -> tuple[int, int, list[float]]: ...
+
+class Controller:
+    def __init__(self, blob: Blob) -> None: ...
+    step: int
+    mode: int
+    def tick(self, state: list[float]) -> tuple[int, int, list[float]]: ...
 
 class Synthesis:
     fits: bool
@@ -55,6 +62,14 @@ def synthesize(
     flags: list[tuple[str, bytes]],
     outputs: list[Optional[bytes]],
     ignore_memory: bool,
+    display: Display,
+) -> Synthesis: ...
+def certify(
+    path: bytes,
+    text: Optional[str],
+    blob: Blob,
+    flags: list[tuple[str, bytes]],
+    outputs: list[Optional[bytes]],
     display: Display,
 ) -> Synthesis: ...
 def simulate(

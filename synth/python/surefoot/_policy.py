@@ -77,6 +77,11 @@ class Policy:
         """The seconds between decisions, if the problem had a period."""
         return self._blob.period
 
+    @property
+    def tick(self) -> Optional[float]:
+        """The seconds between two ticks of a Controller."""
+        return self._blob.tick
+
     @overload
     def act(self, state: Sequence[float], step: int = 0) -> Decision: ...
 
@@ -115,6 +120,12 @@ class Policy:
     def start(self) -> Run:
         return Run(self)
 
+    def _one_state(self, state: ArrayLike) -> list[float]:
+        states = self._floats(state)
+        if states.ndim != 1:
+            raise InputError(f"a run takes one state, not an array of shape {states.shape}")
+        return list(states.tolist())
+
     def _floats(self, state: ArrayLike) -> NDArray[np.float32]:
         """Rounded to the nearest floats, as firmware would hold them."""
         try:
@@ -150,7 +161,7 @@ class Policy:
 
 
 class Run:
-    """Keeps the step, and a mission's mode, for every kind of policy."""
+    """Keeps the step, and a mission's mode."""
 
     def __init__(self, policy: Policy) -> None:
         self._policy = policy
@@ -166,10 +177,27 @@ class Run:
 
     def next(self, state: ArrayLike) -> Decision:
         """Call it once per period. It counts a step whenever it gives an input."""
-        states = self._policy._floats(state)
-        if states.ndim != 1:
-            raise InputError(f"a run takes one state, not an array of shape {states.shape}")
-        return _decision(*self._run.next(states.tolist()))
+        return _decision(*self._run.next(self._policy._one_state(state)))
+
+
+class Controller:
+    """Runs every kind of policy, as firmware does. Make a new one for each run."""
+
+    def __init__(self, policy: Policy) -> None:
+        self._policy = policy
+        self._controller = _native.Controller(policy._blob)
+
+    @property
+    def step(self) -> int:
+        return self._controller.step
+
+    @property
+    def mode(self) -> int:
+        return self._controller.mode
+
+    def tick(self, state: ArrayLike) -> Decision:
+        """Call it once in every `Policy.tick`, with the measured state."""
+        return _decision(*self._controller.tick(self._policy._one_state(state)))
 
 
 PolicyLike = Union[Policy, Path]

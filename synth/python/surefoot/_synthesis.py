@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._arguments import Path, Problem, encoded, flags_of, source_of
-from ._policy import Policy
+from ._policy import Policy, PolicyLike
 from ._progress import Display, Progress
 
 
@@ -112,6 +112,36 @@ def synthesize(
     outputs = [encoded(path) for path in (output, bounds, report)]
     with source_of(problem) as (path, text), Display(progress) as display:
         native = _native.synthesize(path, text, flags_of(flags), outputs, ignore_memory, display)
+    return _concluded(native, output, bounds, report)
+
+
+def certify(
+    problem: Problem,
+    policy: PolicyLike,
+    *,
+    bounds: Optional[Path] = None,
+    report: Optional[Path] = None,
+    progress: Progress = None,
+    **flags: Any,
+) -> Synthesis:
+    """Does what `surefoot certify` does: bounds this policy under a problem that may have changed.
+
+    The keywords and the errors are as for `synthesize`.
+    """
+    if not isinstance(policy, Policy):
+        policy = Policy.load(policy)
+    outputs = [encoded(path) for path in (bounds, report)]
+    with source_of(problem) as (path, text), Display(progress) as display:
+        native = _native.certify(path, text, policy._blob, flags_of(flags), outputs, display)
+    return _concluded(native, None, bounds, report)
+
+
+def _concluded(
+    native: _native.Synthesis,
+    output: Optional[Path],
+    bounds: Optional[Path],
+    report: Optional[Path],
+) -> Synthesis:
     result = Synthesis(native, output if native.is_met else None)
     if native.fits and bounds is not None:
         native.write_bounds(os.fsencode(bounds))

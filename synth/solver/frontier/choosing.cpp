@@ -28,7 +28,7 @@ Thresholds thresholds_for(Planner& planner) {
     thresholds.good_enough = 5 * planner.slack();
     thresholds.hysteresis = 0.1;
   }
-  if (!planner.problem().sensor_error.empty()) {
+  if (planner.observation().is_ambiguous()) {
     // An adversary can keep a robot at a border between two actions that are each nearly best.
     thresholds.discount = rises ? 1 - std::max(2 * planner.slack(), 1e-5) : 1;
     thresholds.fall_weight = 6;
@@ -61,7 +61,12 @@ void sweep_nominally(Planner& planner, std::vector<double>& values, std::vector<
   Improvement improvement(planner, thresholds, values, actions, std::move(frozen));
   const std::size_t steps =
       std::min<std::size_t>(planner.problem().spec.horizon.value_or(500), 500);
-  for (std::size_t sweeps = 0; sweeps < steps && improvement.sweep({}); ++sweeps) {
+  // Tubes and sensors leave many cells without hope, and no bound depends on what is done there.
+  const bool is_rationed =
+      planner.abstraction().transitions->has_tubes() || planner.observation().is_ambiguous();
+  const double most_work = is_rationed ? 1.05 * planner.work() + 5e8 : WorkLimit::none;
+  for (std::size_t sweeps = 0;
+       sweeps < steps && planner.work() < most_work && improvement.sweep({}); ++sweeps) {
     if (progress) progress("breaking ties", 1 - 50 / (50 + static_cast<double>(sweeps)));
   }
 }
@@ -103,9 +108,8 @@ void improve_until_still(Planner& planner, Choice& choice, bool keeps_layers,
     }
     const std::optional<double> drop = improvement.drop();
     choice.has_risen = !drop;
-    const bool is_steady =
-        !is_for_ever && drop > 0.0 &&
-        may_charge(2 * drop.value_or(1), remaining, choice.sweeps, planner.slack());
+    const bool is_steady = !is_for_ever && drop > 0.0 &&
+                           planner.may_charge(2 * drop.value_or(1), remaining, choice.sweeps);
     const bool is_circling = thresholds.fall_weight > 1 && !is_for_ever &&
                              choice.sweeps % circle_sweeps == 0 &&
                              has_stood_still(planner, choice.values, choice.last_mean, remaining);

@@ -7,7 +7,8 @@
 namespace surefoot {
 namespace {
 
-std::vector<double> roughness_of(const Lattice& lattice, std::span<const double> values) {
+std::vector<double> roughness_of(const Grid& grid, std::span<const double> values) {
+  const Lattice lattice(grid);
   std::vector<double> roughness(lattice.axes());
   for (std::size_t axis = 0; axis < lattice.axes(); ++axis) {
     const std::size_t stride = lattice.stride(axis);
@@ -43,7 +44,7 @@ void Forecast::update() {
   if (start >= planner_.enough()) planner_.limit_work(hopeful_work_);
   // Once a sweep raises no value, no later one does. With a sensor, some may trade actions for
   // ever.
-  const bool has_sensor = !planner_.problem().sensor_error.empty();
+  const bool has_sensor = planner_.observation().is_ambiguous();
   const bool falls = !choice_.has_risen || (has_sensor && starts_.front() > start);
   if (rises_ || !falls) return;
   // A steady leak goes on for all the steps that remain.
@@ -74,7 +75,7 @@ Estimate Forecast::estimate() const {
   estimate.is_settled = !choice_.is_cut_short || is_sure_to_miss_;
   if (is_sure_to_miss_) estimate.fell_to = starts_.back();
   if (choice_.sweeps > 0 && (!rises_ || mean > 3 * given_mean_)) {
-    estimate.roughness = roughness_of(planner_.lattice(), choice_.values);
+    estimate.roughness = roughness_of(planner_.abstraction().grid, choice_.values);
   }
   return estimate;
 }
@@ -85,7 +86,7 @@ bool Forecast::is_hopeful() const {
   if (choice_.is_cut_short) return false;
   // The values that are aimed at are rough, and with a sensor discounted. Only a proof tells the
   // truth.
-  const double discounted = planner_.problem().sensor_error.empty() || !rises_
+  const double discounted = !planner_.observation().is_ambiguous() || !rises_
                                 ? 0
                                 : 3 * planner_.slack() * static_cast<double>(choice_.sweeps);
   return 1 - start() - discounted <= 1.5 * (1 - planner_.enough());

@@ -4,6 +4,7 @@
 #include <utility>
 #include "synth/model/flow.h"
 #include "synth/model/mission/mission.h"
+#include "synth/model/step_model.h"
 #include "synth/solver/conclusion.h"
 #include "synth/solver/frontier/forecast.h"
 #include "synth/solver/frontier/planning.h"
@@ -16,8 +17,10 @@ namespace {
 Cost frontier_cost(const Problem& problem, const Outline& outline, const SolverOptions& options) {
   const auto cells = static_cast<double>(outline.space.cells());
   const auto pairs = static_cast<double>(outline.space.pairs());
-  const auto modes =
-      static_cast<double>(problem.spec.goal == Goal::mission ? chip_automaton(problem).modes() : 1);
+  const auto remembered = static_cast<double>(memories(problem));
+  const auto modes = static_cast<double>(
+                         problem.spec.goal == Goal::mission ? chip_automaton(problem).modes() : 1) *
+                     remembered;
   const auto pieces = static_cast<double>(problem.settings.split);
   const auto threads = static_cast<double>(thread_count(options.threads, outline.space.pairs()));
   double bytes = 16e6 + modes * (4 * pairs + 130 * cells) + threads * 28 * outline.joint_targets();
@@ -28,18 +31,21 @@ Cost frontier_cost(const Problem& problem, const Outline& outline, const SolverO
     for (const Outline::Marginal& marginal : outline.components[index]) {
       const auto entries = static_cast<double>(outline.space.entries(marginal.variables));
       const double kept =
-          has_paths && entries < pairs ? 16 * static_cast<double>(flow->pieces()) : 0;
-      bytes += entries * (8 + kept) + std::min(entries, 3e4) * (200 + 24 * marginal.width * pieces);
+          has_paths && entries < pairs
+              ? 16 * static_cast<double>(uses_tubes(problem) ? flow->tube_size() : flow->pieces())
+              : 0;
+      bytes += entries * (8 * remembered + kept) +
+               std::min(entries, 3e4) * (200 + 24 * marginal.width * pieces);
     }
   }
   bytes += 16 * static_cast<double>(outline.space.entries(outline.weight_variables) *
                                     outline.components.size());
   const double looks = std::min<double>(10, problem.spec.horizon.value_or(10));
   const double sweeping = modes * looks * pairs * (100 + 2 * pieces * outline.joint_targets());
-  return {
-      (outline.enclosure_seconds + 1e-9 * sweeping / static_cast<double>(options.cluster.size)) /
-          threads,
-      bytes};
+  return {(remembered * outline.enclosure_seconds +
+           1e-9 * sweeping / static_cast<double>(options.cluster.size)) /
+              threads,
+          bytes};
 }
 
 SolveResult solve_within(Planner& planner, const WorkLimit& limit, const Progress& progress) {

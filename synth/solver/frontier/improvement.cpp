@@ -26,7 +26,8 @@ Improvement::Improvement(Planner& planner, const Thresholds& thresholds, std::sp
       fronts_(product_.modes(), Front(planner.lattice())),
       stale_places_(actions.size()),
       stale_cells_(cells_) {
-  if (!rises_ || thresholds.measure == Measure::least_failure) {
+  if (!rises_ || thresholds.measure == Measure::least_failure ||
+      !planner.abstraction().transitions->goal().empty()) {
     forced_.assign(cells_, 1);
     return;
   }
@@ -58,7 +59,7 @@ double Improvement::worth(std::size_t node, std::size_t action) const {
 }
 
 void Improvement::visit(Worker& worker, std::size_t cell, bool shares) {
-  if (!planner_.abstraction().labels[cell].needs_action()) return;
+  if (!planner_.needs_action(cell)) return;
   const bool is_forced = !forced_.empty();
   for (std::size_t mode = 0; mode < product_.modes(); ++mode) {
     if (!is_forced && worker.is_near[mode] == 0) continue;
@@ -139,7 +140,7 @@ void Improvement::pick(Worker& worker, std::size_t place) {
   double own_worth = 0;
   double most_worth = 0;
   for (const std::uint32_t cell : worker.cells) {
-    if (!planner_.abstraction().labels[cell].needs_action()) continue;
+    if (!planner_.needs_action(cell)) continue;
     const std::size_t node = first_node + cell;
     const double kept = thresholds_.fall_weight > 1 ? values_[node] : 0;
     for (std::size_t action = 0; action < action_count_; ++action) {

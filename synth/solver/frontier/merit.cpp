@@ -8,12 +8,8 @@
 namespace surefoot {
 
 double start_value(const Planner& planner, std::span<const double> values) {
-  const Abstraction& abstraction = planner.abstraction();
   double least = 1;
-  if (!abstraction.spec.initial) return least;
-  for (const std::size_t cell : start_cells(abstraction.grid, *abstraction.spec.initial).cells) {
-    least = std::min(least, values[cell]);
-  }
+  for (const std::size_t cell : planner.starts()) least = std::min(least, values[cell]);
   return least;
 }
 

@@ -5,8 +5,6 @@
 #include <cmath>
 #include <numeric>
 
-#include "synth/guarantee/start_cells.h"
-
 namespace surefoot {
 namespace {
 
@@ -30,11 +28,7 @@ class Walk {
         depths_(planner.control_product(planner.objective()).modes() * lattice_.cells(), UINT8_MAX),
         queues_(static_cast<std::size_t>(depth) + 1),
         steps_(lattice_.axes()) {
-    const Abstraction& abstraction = planner.abstraction();
-    if (!abstraction.spec.initial) return;
-    for (const std::size_t cell : start_cells(abstraction.grid, *abstraction.spec.initial).cells) {
-      arrive(cell, 0);
-    }
+    for (const std::size_t cell : planner.starts()) arrive(cell, 0);
   }
 
   /// `act(place)` gives the actions to follow from there.
@@ -126,7 +120,7 @@ std::vector<ActionSet> good_actions(Planner& planner, const std::vector<Action>&
   const std::size_t policy_cells = planner.observation().policy_lattice().cells();
   const Backup backup = planner.backup(planner.objective(), loss / 8);
   const auto visit = [&](Worker& worker, std::size_t cell) {
-    if (!planner.abstraction().labels[cell].needs_action()) return;
+    if (!planner.needs_action(cell)) return;
     planner.observation().observed_from(cell, worker.cells);
     for (std::size_t mode = 0; mode < product.modes(); ++mode) {
       const double* onward = &values[mode * cells];

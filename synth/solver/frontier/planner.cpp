@@ -2,6 +2,9 @@
 
 #include <algorithm>
 #include <numeric>
+#include "synth/guarantee/start_cells.h"
+#include "synth/model/sensor.h"
+#include "synth/model/step_model.h"
 #include "synth/support/parallel.h"
 
 namespace surefoot {
@@ -33,8 +36,24 @@ Planner::Planner(const Abstraction& abstraction, const SolverOptions& options)
     : options_(with_order(options, abstraction.grid.dimension())),
       sweeper_(abstraction, options_.order,
                thread_count(options.threads, abstraction.space.pairs()), options.cluster),
-      observation_(problem(), abstraction.grid),
-      accuracy_(options.accuracy.value_or(usual_accuracy(problem(), options.precision))) {}
+      observation_(abstraction),
+      accuracy_(options.accuracy.value_or(usual_accuracy(problem(), options.precision))) {
+  for (std::size_t memory = 0; memory < abstraction.memories; ++memory) {
+    for (const Label label : abstraction.labels)
+      needs_action_.push_back(label.needs_action() ? 1 : 0);
+  }
+  if (!abstraction.spec.initial) return;
+  Box start = *abstraction.spec.initial;
+  if (keeps_measured_cells(problem())) {
+    const std::vector<std::size_t> radius = window_radius(problem(), abstraction.grid);
+    for (std::size_t axis = 0; axis < start.size(); ++axis) {
+      const double margin =
+          static_cast<double>(radius[axis]) * abstraction.grid.axis(axis).cell(0).width();
+      start[axis] = {start[axis].lower - margin, start[axis].upper + margin};
+    }
+  }
+  starts_ = start_cells(abstraction.grid, start).cells;
+}
 
 const Product& Planner::product(Measure measure) {
   std::optional<Product>& product = products_[static_cast<std::size_t>(measure)];
@@ -52,7 +71,9 @@ const Product& Planner::control_product(Measure measure) {
 
 double Planner::least_change(bool rises) const {
   const double steps = std::max<std::uint32_t>(1, abstraction().spec.horizon.value_or(100));
-  if (!rises) return slack() / steps;
+  // Tubes make every cell leak a little, and no sweep would ever be a small one.
+  if (!rises)
+    return slack() / steps * (is_coarse() && abstraction().transitions->has_tubes() ? 8 : 1);
   return slack() / std::min(steps, 100.0) * (is_coarse() ? 4 : 1);
 }
 
@@ -63,11 +84,12 @@ Backup Planner::backup(Measure measure, double least_change, double discount) co
 Bound Planner::prove_on(const Product& product, const Schedule& policy, double discount,
                         bool heeds_limit, const Progress& progress) {
   const bool rises = only_rises(product, policy);
-  Shortcuts shortcuts{least_change(rises), 10 * slack(), discount, options_.max_sweeps};
+  const double slacks =
+      abstraction().transitions->has_tubes() || observation_.is_ambiguous() ? 50 : 10;
+  Shortcuts shortcuts{least_change(rises), slacks * slack(), discount, options_.max_sweeps};
   shortcuts.should_stop = [&](bool has_risen, double drop, std::size_t remaining,
                               std::size_t sweeps) {
-    return (heeds_limit && is_out_of_work()) ||
-           (!has_risen && may_charge(drop, remaining, sweeps, slack()));
+    return (heeds_limit && is_out_of_work()) || (!has_risen && may_charge(drop, remaining, sweeps));
   };
   if (is_coarse()) {
     shortcuts.is_hopeless = [](PairValue& pair, const double* values, std::size_t action) {
@@ -109,10 +131,10 @@ void with_planner(const Abstraction& abstraction, const SolverOptions& options,
   });
 }
 
-bool may_charge(double drop, std::size_t remaining, std::size_t sweeps, double slack) {
+bool Planner::may_charge(double drop, std::size_t remaining, std::size_t sweeps) const {
   const double patience = std::max(1.0, static_cast<double>(sweeps) / 20);
   const double slacks = std::min(4 * patience * patience, std::max(30.0, patience));
-  return drop * static_cast<double>(remaining) <= slacks * slack;
+  return drop * static_cast<double>(remaining) <= slacks * slack();
 }
 
 }  // namespace surefoot

@@ -24,12 +24,16 @@ class Planner {
   const SolverOptions& options() const { return options_; }
   const Lattice& lattice() const { return sweeper_.lattice(); }
   const Observation& observation() const { return observation_; }
+  /// Whether a cell of the lattice is not already won or lost.
+  bool needs_action(std::size_t cell) const { return needs_action_[cell] != 0; }
+  /// The cells whose values a run from the initial box may start with. Empty if there is none.
+  const std::vector<std::size_t>& starts() const { return starts_; }
   const Product& product(Measure measure);
   /// The product on which actions are chosen. Each of its modes has a table of its own.
   const Product& control_product(Measure measure);
   /// The number of actions in a layer: one for each plan and policy cell.
   std::size_t places() {
-    return control_product(objective()).plans * observation_.policy_lattice().cells();
+    return product(objective()).plans * observation_.policy_lattice().cells();
   }
 
   Measure objective() const { return objective_measure(abstraction().spec); }
@@ -39,6 +43,9 @@ class Planner {
   double slack() const { return accuracy_.slack; }
   /// The least change of a value that is worth a sweep, if values only rise and if not.
   double least_change(bool rises) const;
+  /// Whether `remaining` more steps, each of which loses at most `drop`, may be charged rather than
+  /// swept. The longer the sweeps have gone on, the more it allows.
+  bool may_charge(double drop, std::size_t remaining, std::size_t sweeps) const;
   /// The backup for sweeps that heed changes above `least_change`.
   Backup backup(Measure measure, double least_change, double discount = 1) const;
 
@@ -64,6 +71,8 @@ class Planner {
   Sweeper sweeper_;
   Observation observation_;
   Accuracy accuracy_;
+  std::vector<std::uint8_t> needs_action_;
+  std::vector<std::size_t> starts_;
   std::array<std::optional<Product>, 3> products_;  ///< By measure.
   std::optional<Product> spoiling_;
   double work_limit_ = WorkLimit::none;
@@ -81,9 +90,5 @@ inline double ceiling(PairValue& pair, const double* values, std::size_t action)
   const double value = values[target.cell];
   return value == 0 && target.chance > 0.7F ? 0 : 1 - target.chance * (1 - value);
 }
-
-/// Whether `remaining` more steps, each of which loses at most `drop`, may be charged rather than
-/// swept. The longer the sweeps have gone on, the more it allows.
-bool may_charge(double drop, std::size_t remaining, std::size_t sweeps, double slack);
 
 }  // namespace surefoot

@@ -1,13 +1,18 @@
 #include "synth/solver/frontier/planning.h"
 
 #include <algorithm>
+#include <cmath>
 #include <optional>
 #include <utility>
 
+#include "synth/model/step_model.h"
 #include "synth/solver/conclusion.h"
+#include "synth/solver/frontier/proof/start_values.h"
 
 namespace surefoot {
 namespace {
+
+constexpr std::size_t most_unlevelled_cells = 1U << 14U;
 
 /// Rounds values that are nearly 1 down to a few levels, so that their table packs well.
 void level(std::vector<double>& values, double slack) {
@@ -18,6 +23,20 @@ void level(std::vector<double>& values, double slack) {
       break;
     }
   }
+}
+
+/// Tubes leave most cells a little short of those levels. This doubles what they lack, at the most,
+/// but spares the starts.
+void level_far(std::vector<double>& values, const Planner& planner) {
+  const std::vector<double> given = values;
+  const double enough = planner.enough();
+  for (double& value : values) {
+    if (value == 0 || value >= 1 - 10 * planner.slack()) continue;
+    const double lower =
+        value > 0.75 ? 1 - std::ldexp(1, std::ilogb(1 - value) + 1) : std::floor(4 * value) / 4;
+    value = value >= enough ? std::max(lower, std::min(value, enough + 2e-5)) : lower;
+  }
+  for (const std::size_t cell : planner.starts()) values[cell] = given[cell];
 }
 
 /// Whether the accuracy need not be stored: it follows from the problem, whatever flags were given.
@@ -37,6 +56,22 @@ bool is_about_as_good(const Planner& planner, Merit merit, Merit best) {
 Proved prove_choice(Planner& planner, Choice& choice, const Progress& progress) {
   const Problem& problem = planner.problem();
   if (problem.spec.horizon == 0U) return prove(planner, Schedule(choice.actions.size()), progress);
+  const auto prove_steady = [&] {
+    Schedule table(choice.actions.size());
+    table.append(choice.actions);
+    return prove(planner, std::move(table), progress);
+  };
+  const auto is_enough = [&](const Proved& proved) {
+    return problem.settings.require &&
+           start_value(planner, proved.bound.values) >= planner.enough();
+  };
+  // Circles are seldom what keeps a table from the requirement, and to look for them costs a proof.
+  if (planner.observation().is_ambiguous() && problem.settings.require) {
+    const std::vector<Action> chosen = choice.actions;
+    if (needs_nominal(problem)) choose_nominally(planner, choice, progress);
+    if (Proved first = prove_steady(); is_enough(first)) return first;
+    choice.actions = chosen;
+  }
   break_circles(planner, choice, progress);
   if (needs_nominal(problem)) choose_nominally(planner, choice, progress);
   const auto prove_layers = [&]() -> std::optional<Proved> {
@@ -50,15 +85,16 @@ Proved prove_choice(Planner& planner, Choice& choice, const Progress& progress) 
     if (std::optional<Proved> varying = prove_layers()) return std::move(*varying);
   }
 
-  Schedule table(choice.actions.size());
-  table.append(choice.actions);
-  Proved steady = prove(planner, std::move(table), progress);
+  Proved steady = prove_steady();
+  // Tubes need so many cells that a table for each step fits no chip.
+  if (uses_tubes(problem) && is_enough(steady)) return steady;
   // A table that had stopped changing long before the start differs only near the end. With a
   // sensor, the early tables are drafts.
   const std::size_t horizon = problem.spec.horizon.value_or(0);
   const bool rises = planner.control_product(planner.objective()).rises();
-  const bool has_settled = problem.sensor_error.empty() ? !rises && 2 * choice.sweeps < horizon
-                                                        : choice.sweeps < horizon;
+  const bool has_settled = planner.observation().is_ambiguous()
+                               ? choice.sweeps < horizon
+                               : !rises && 2 * choice.sweeps < horizon;
   const Merit merit = merit_of(planner, steady.bound.values);
   if (has_settled || planner.is_out_of_work() ||
       is_about_as_good(planner, merit, merit_of(planner, choice.values))) {
@@ -88,21 +124,37 @@ Solution complete(Planner& planner, Proved proved, const Progress& progress) {
   const Abstraction& abstraction = planner.abstraction();
   const bool maximizes = planner.objective() == Measure::least_success;
   Bound other = planner.opposite_bound(proved.policy, proved.bound, progress);
+  for (Bound* bound : {&proved.bound, &other}) {
+    const bool is_success = (bound == &other) != maximizes;
+    bound->values =
+        start_values(abstraction, is_success ? Measure::least_success : Measure::least_failure,
+                     std::move(bound->values));
+  }
   if (planner.is_coarse()) level(proved.bound.values, 0.999 * planner.slack());
+  const bool is_large = planner.is_coarse() && abstraction.grid.cells() > most_unlevelled_cells;
+  if (is_large && uses_tubes(planner.problem()) && planner.problem().settings.require)
+    level_far(proved.bound.values, planner);
   Solution solution;
   solution.policy = std::move(proved.policy);
   solution.grid = abstraction.grid;
   solution.lower = std::move((maximizes ? proved.bound : other).values);
   solution.upper = std::move((maximizes ? other : proved.bound).values);
-  solution.lower.resize(abstraction.grid.cells());
-  solution.upper.resize(abstraction.grid.cells());
   for (double& value : solution.upper) value = 1 - value;
   solution.analysis = {Method::odimdp, planner.options().order, abstraction.refine,
                        planner.problem().settings.split, Engine::frontier};
   if (!is_implied(planner.problem(), planner.accuracy()))
     solution.analysis.accuracy = planner.accuracy();
   solution.analysis.edge_shifts = abstraction.readout->shifts();
-  solution.summary = summarize(solution, abstraction.labels);
+  const Problem& problem = planner.problem();
+  if (uses_tubes(problem)) {
+    solution.analysis.values =
+        keeps_measured_cells(problem) ? ValueCells::measured : ValueCells::true_cells;
+    solution.analysis.memory = abstraction.memories > 1 ? ActionMemory::action : ActionMemory::none;
+    solution.analysis.risk = run_risk(problem);
+  }
+  solution.summary =
+      summarize(solution, uses_tubes(problem) ? Judge(problem, abstraction.grid).labels()
+                                              : abstraction.labels);
   solution.sweeps = proved.bound.sweeps;
   solution.converged = proved.bound.converged && other.converged;
   return solution;

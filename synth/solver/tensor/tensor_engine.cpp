@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 #include "synth/model/readout.h"
+#include "synth/model/step_model.h"
 #include "synth/solver/conclusion.h"
 #include "synth/solver/tensor/estimate.h"
 #include "synth/solver/tensor/iteration.h"
@@ -72,6 +73,8 @@ class TensorEngine final : public SolverEngine {
     if (std::ranges::any_of(problem.dynamics, flows)) return "dynamics.derivative";
     if (std::ranges::any_of(problem.grid.axes(), &Axis::is_periodic)) return "state.periodic";
     if (!problem.sensor_error.empty()) return "sensor.error";
+    if (has_sensor(problem)) return "sensor.stddev";
+    if (uses_tubes(problem)) return "solver.memory";
     if (problem.spec.goal == Goal::mission) return "a mission";
     if (problem.spec.goal == Goal::safety && !problem.spec.horizon) return "safety for ever";
     return nullptr;

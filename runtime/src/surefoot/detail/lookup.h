@@ -1,14 +1,11 @@
 // From a state to a table's number. It checks no address: loading has checked all that it can form.
 #pragma once
 
-#include "../policy_c.h"
-#include "table.h"
-#include "words.h"
+#include "decision.h"
 
 namespace surefoot {
 namespace detail {
 
-constexpr uint32_t off_grid = 0xFFFFFFFF;
 /// A state at which more cells meet gets no promise, which bounds the time that one takes.
 constexpr uint32_t max_corners = 1024;
 
@@ -36,25 +33,6 @@ static SUREFOOT_NEVER_INLINE uint32_t find_span(const Word* edges, uint32_t span
   const int32_t key = as_signed(bits & ~sign_bit);
   if (as_signed(edges[0]) > key || key > as_signed(edges[spans])) return off_grid;
   return bisect(edges, spans, [=](uint32_t edge) { return as_signed(edge) > key; });
-}
-
-/// The table's number for the state's cell, or `off_grid`. `index` is that of the layer.
-static uint32_t look_up(const surefoot_policy_t& policy, const surefoot_table_t& table,
-                        const float* state, uint32_t index) {
-  const Word* edges = as_words(policy.edges);
-  uint32_t axis = 0;
-  do {
-    const uint32_t spans = as_words(policy.spans)[axis];
-    const Word* first = edges;
-    edges += spans + 1;
-    uint32_t span = find_span(first, spans, as_words(state)[axis]);
-    // In this order a span that is its own cell costs a single comparison.
-    for (const uint32_t cells = as_words(policy.cells)[axis]; span >= cells; span -= cells) {
-      if (span == off_grid) return off_grid;
-    }
-    index += span * as_words(table.strides)[axis];
-  } while (++axis != policy.state_count);
-  return read_table(table, index);
 }
 
 /// The table's least number over the cells whose states may round to `state`. That is `if_none`
@@ -92,13 +70,6 @@ static uint32_t least_around(const surefoot_policy_t& policy, const surefoot_tab
     if (number < least) least = number;
   }
   return least;
-}
-
-static bool has_nan(const float* state, size_t count) {
-  while (count != 0) {
-    if ((as_words(state)[--count] << 1U) > (infinity_bits << 1U)) return true;
-  }
-  return false;
 }
 
 }  // namespace detail

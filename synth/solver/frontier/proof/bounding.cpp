@@ -1,6 +1,7 @@
 #include "synth/solver/frontier/proof/bounding.h"
 
 #include <algorithm>
+#include <bit>
 #include <stdexcept>
 #include <string>
 #include <utility>
@@ -54,8 +55,10 @@ class Bounding {
         values_(terminal_tensor(product, observation)),
         fronts_(product.modes(), Front(sweeper.lattice())),
         forced_(cells_, 1),
+        has_moved_(values_.size()),
         options_(sweeper.threads()) {
-    if (only_rises_ && product.measure == Measure::least_success) {
+    if (only_rises_ && product.measure == Measure::least_success &&
+        sweeper.abstraction().transitions->goal().empty()) {
       // Nothing but a value above 0 can raise another.
       forced_.clear();
       for (std::size_t node = 0; node < values_.size(); ++node) {
@@ -108,6 +111,10 @@ class Bounding {
       }
     }
     actions_ = std::move(actions);
+    const bool is_plain = product_.modes() == 1 && product_.observed_letters.empty();
+    if (is_plain && !observation_.is_exact() && sweeper_.abstraction().space.actions() <= 32) {
+      played_.assign(cells_, 0);
+    }
   }
 
   /// Lists what the runtime may do in a cell. Returns false if the run may end there with nothing.
@@ -127,13 +134,23 @@ class Bounding {
 
   void visit(Worker& worker, std::size_t cell) {
     std::vector<Option>& options = options_[&worker - &sweeper_.worker(0)].list;
-    observation_.observed_from(cell, worker.cells);
+    const bool is_known = !played_.empty() && played_[cell] != 0;
+    if (!is_known) observation_.observed_from(cell, worker.cells);
     const bool is_forced = !forced_.empty() && forced_[cell] != 0;
     for (std::size_t mode = 0; mode < product_.modes(); ++mode) {
       const std::size_t node = mode * cells_ + cell;
       const double kept = values_[node];
       if (only_rises_ ? kept > 1 - least_ : only_falls_ && kept == 0) continue;
-      if (!list_options(mode, cell, worker.cells, options) || options.empty()) continue;
+      if (is_known) {
+        options.clear();
+        for (std::uint32_t rest = played_[cell]; rest != 0; rest &= rest - 1) {
+          options.emplace_back(0, static_cast<Action>(std::countr_zero(rest)));
+        }
+      } else if (!list_options(mode, cell, worker.cells, options) || options.empty()) {
+        continue;
+      } else if (!played_.empty()) {
+        for (const Option& option : options) played_[cell] |= 1U << option.second;
+      }
       const auto is_hopeless = [&](const Option& option) {
         return shortcuts_.is_hopeless(worker.pair, &values_[option.first * cells_], option.second);
       };
@@ -145,7 +162,9 @@ class Bounding {
         return worker.is_near[option.first] != 0 &&
                worker.pair.sees(fronts_[option.first], option.second);
       };
-      if (!is_forced && std::ranges::none_of(options, sees_front)) continue;
+      // A value that has just moved nearly always sees the front.
+      if (!is_forced && has_moved_[node] == 0 && std::ranges::none_of(options, sees_front))
+        continue;
       double value = 1;
       for (const Option& option : options) {
         value = std::min(
@@ -163,6 +182,7 @@ class Bounding {
         fronts_, forced_, [this](Worker& worker, std::size_t cell) { visit(worker, cell); });
     forced_.clear();
     for (Front& front : fronts_) front.clear();
+    std::ranges::fill(has_moved_, 0);
     has_risen_ = false;
     drop_ = 0;
     for (std::size_t update = 0; update < updates.size(); update += 2) {
@@ -175,6 +195,7 @@ class Bounding {
       has_risen_ = has_risen_ || drop < 0;
       drop_ = std::max(drop_, drop);
       values_[node] = updates[update + 1];
+      has_moved_[node] = 1;
       fronts_[node / cells_].mark(node % cells_);
     }
     for (Front& front : fronts_) front.seal();
@@ -212,7 +233,11 @@ class Bounding {
   std::vector<double> values_;
   std::vector<Front> fronts_;
   std::vector<std::uint8_t> forced_;
+  std::vector<std::uint8_t> has_moved_;  ///< By node: in the last sweep.
   std::vector<Action> actions_;
+  /// By cell, if there is one mode: a bit for each action that may be played there, once that is
+  /// known.
+  std::vector<std::uint32_t> played_;
   std::vector<Options> options_;  ///< By thread.
   bool has_risen_ = false;        ///< In the last sweep, as is the drop.
   double drop_ = 0;

@@ -2,10 +2,20 @@
 
 #include <algorithm>
 
+#include "synth/support/error.h"
+
 namespace surefoot {
 
-Lattice::Lattice(const Grid& grid) : cells_(grid.cells()) {
-  std::size_t stride = cells_;
+Lattice::Lattice(const Grid& grid, std::size_t memories)
+    : cells_(grid.cells() * std::max<std::size_t>(memories, 1)) {
+  if (cells_ > limits::cells)
+    throw InputError("there are too many cells to keep them for each previous action");
+  std::size_t stride = grid.cells();
+  if (memories > 0) {
+    sizes_.push_back(static_cast<std::uint32_t>(memories));
+    strides_.push_back(static_cast<std::uint32_t>(stride));
+    periodic_.push_back(0);
+  }
   for (const Axis& axis : grid.axes()) {
     sizes_.push_back(static_cast<std::uint32_t>(axis.cells()));
     strides_.push_back(static_cast<std::uint32_t>(stride /= axis.cells()));

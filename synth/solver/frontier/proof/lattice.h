@@ -10,14 +10,16 @@
 
 namespace surefoot {
 
-using Coordinates = std::array<std::uint32_t, limits::axes>;
+using Coordinates = std::array<std::uint32_t, limits::axes + 1>;
 /// A box of cells: one window per axis. On a periodic axis a window may run past the last cell.
-using Windows = std::array<Window, limits::axes>;
+using Windows = std::array<Window, limits::axes + 1>;
 
-/// How the cells of a grid are numbered.
+/// How the cells of a grid are numbered. With a delay, the previous action may come before the
+/// grid's axes as one more.
 class Lattice {
  public:
-  explicit Lattice(const Grid& grid);
+  /// `memories` is the size of that axis, or 0 if there is none.
+  explicit Lattice(const Grid& grid, std::size_t memories = 0);
 
   std::size_t axes() const { return sizes_.size(); }
   std::size_t cells() const { return cells_; }

@@ -1,17 +1,24 @@
 #include "synth/solver/frontier/proof/observation.h"
 
+#include <algorithm>
+
+#include "synth/abstraction/transitions.h"
 #include "synth/model/sensor.h"
 
 namespace surefoot {
 
-Observation::Observation(const Problem& problem, const Grid& analysed)
-    : analysed_(analysed),
-      policy_(problem.grid),
-      is_exact_(problem.sensor_error.empty() && analysed_.cells() == policy_.cells()),
+Observation::Observation(const Abstraction& abstraction)
+    : analysed_(abstraction.grid, abstraction.memories > 1 ? abstraction.memories : 0),
+      policy_(abstraction.transitions->problem().grid,
+              abstraction.memories > 1 ? abstraction.table_memories : 0),
       observed_(analysed_.axes()),
       preimages_(analysed_.axes()) {
+  std::vector<std::size_t> radii =
+      sensor_radius(abstraction.transitions->problem(), abstraction.grid);
+  radii.insert(radii.begin(), analysed_.axes() - radii.size(), 0);
+  is_ambiguous_ = std::ranges::max(radii) > 0;
+  is_exact_ = !is_ambiguous_ && analysed_.cells() == policy_.cells();
   if (is_exact_) return;
-  const std::vector<std::size_t> radii = sensor_radius(problem, analysed);
   for (std::size_t axis = 0; axis < analysed_.axes(); ++axis) {
     const auto radius = static_cast<std::int64_t>(radii[axis]);
     const std::int64_t size = policy_.size(axis);

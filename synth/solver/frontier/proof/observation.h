@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "synth/model/problem.h"
+#include "synth/abstraction/odimdp.h"
 #include "synth/solver/frontier/proof/lattice.h"
 
 namespace surefoot {
@@ -12,11 +12,12 @@ namespace surefoot {
 /// Which policy cells the runtime may find while the true state is in a cell that is analysed.
 class Observation {
  public:
-  /// `analysed` is the problem's grid, refined.
-  Observation(const Problem& problem, const Grid& analysed);
+  explicit Observation(const Abstraction& abstraction);
 
   /// Whether the runtime always finds the very cell.
   bool is_exact() const { return is_exact_; }
+  /// Whether a sensor lets an adversary choose among several.
+  bool is_ambiguous() const { return is_ambiguous_; }
   const Lattice& policy_lattice() const { return policy_; }
 
   /// Replaces `cells` by the policy cells that may be found from an analysed one.
@@ -33,6 +34,7 @@ class Observation {
   Lattice analysed_;
   Lattice policy_;
   bool is_exact_;
+  bool is_ambiguous_;
   Table observed_;
   Table preimages_;
 };

@@ -11,6 +11,11 @@ namespace {
 /// Nominally, a path that may be blocked is the last resort.
 constexpr double blocked_share = 0.01;
 
+/// Covers the rounding of an axis's sum, of up to some thousand terms.
+constexpr double landing_error = 1e-12;
+/// The most terms of an exact expectation that is worth its time.
+constexpr std::size_t most_terms = 1'000'000;
+
 /// From this width of the last axis's windows on, neighbours do enough alike to share it.
 constexpr std::size_t least_shared_width = 10;
 
@@ -49,17 +54,22 @@ PairValue::PairValue(const Abstraction& abstraction, const Lattice& lattice,
     : abstraction_(abstraction),
       transitions_(*abstraction.transitions),
       lattice_(lattice),
+      axes_(abstraction.grid.dimension()),
+      first_axis_(lattice.axes() - axes_),
       order_(std::move(order)),
       kernels_(best_kernels()),
-      entries_(transitions_.moves().size()) {
+      entries_(transitions_.moves().size()),
+      landing_(abstraction.grid) {
+  if (transitions_.has_tubes()) {
+    error_ = transitions_.risk() + abstraction.misreading +
+             landing_error * static_cast<double>(axes_ + components());
+    return;
+  }
   for (const SharedTransitions::Moves& table : transitions_.moves()) {
     error_ += program_error(static_cast<double>(table.marginals->largest_width()),
                             table.marginals->largest_total_gap());
   }
   error_ += program_error(static_cast<double>(components()), static_cast<double>(components()));
-  for (const auto& tables : transitions_.unenclosed()) {
-    has_unenclosed_ = has_unenclosed_ || !tables.empty();
-  }
 
   const std::size_t last = lattice_.axes() - 1;
   shares_fibres_ = last > 0 && order_.back() == last;
@@ -73,26 +83,30 @@ PairValue::PairValue(const Abstraction& abstraction, const Lattice& lattice,
 }
 
 void PairValue::move_to(std::size_t cell) {
-  lattice_.locate(cell, coordinates_);
-  move_to(cell, coordinates_);
+  Coordinates coordinates;
+  lattice_.locate(cell, coordinates);
+  move_to(cell, coordinates);
 }
 
 void PairValue::move_to(std::size_t cell, const Coordinates& coordinates) {
-  cell_ = cell;
-  for (std::size_t axis = 0; axis < lattice_.axes(); ++axis) coordinates_[axis] = coordinates[axis];
+  memory_ = first_axis_ > 0 ? coordinates[0] : 0;
+  cell_ = cell - memory_ * abstraction_.grid.cells();
+  for (std::size_t axis = 0; axis < axes_; ++axis)
+    coordinates_[axis] = coordinates[first_axis_ + axis];
   for (std::size_t table = 0; table < entries_.size(); ++table) {
-    entries_[table] = transitions_.moves()[table].index.of_cell(coordinates_.data());
+    const SharedTransitions::Moves& moves = transitions_.moves()[table];
+    entries_[table] = memory_ * moves.entries + moves.index.of_cell(coordinates_.data());
   }
 }
 
 const Windows& PairValue::targets(std::size_t component, std::size_t action) {
   count_ = 1;
-  for (std::size_t axis = 0; axis < lattice_.axes(); ++axis) {
-    const std::size_t index = component * lattice_.axes() + axis;
-    const SharedTransitions::Moves& table = transitions_.moves()[index];
-    const Move move = table.moves[entries_[index] + table.index.of_action(action)];
-    patterns_[axis] = &table.marginals->pattern(move);
-    box_[axis] = {move.first(), move.first() + patterns_[axis]->width};
+  box_[0] = {static_cast<std::uint32_t>(action + 1), static_cast<std::uint32_t>(action + 2)};
+  for (std::size_t axis = 0; axis < axes_; ++axis) {
+    const std::size_t table = component * axes_ + axis;
+    const Move move = move_of(table, action);
+    patterns_[axis] = &transitions_.moves()[table].patterns[move.pattern()];
+    box_[first_axis_ + axis] = {move.first(), move.first() + patterns_[axis]->width};
     count_ *= patterns_[axis]->width;
   }
   return box_;
@@ -110,31 +124,36 @@ PairValue::Target PairValue::likeliest_target(std::size_t action) {
   work_ += 10;
   std::size_t cell = 0;
   float chance = 1;
-  for (std::size_t axis = 0; axis < lattice_.axes(); ++axis) {
-    const SharedTransitions::Moves& table = transitions_.moves()[axis];
-    const Move move = table.moves[entries_[axis] + table.index.of_action(action)];
-    const SharedMarginals::Pattern& pattern = table.marginals->pattern(move);
+  for (std::size_t axis = 0; axis < axes_; ++axis) {
+    const Move move = move_of(axis, action);
+    const Pattern& pattern = transitions_.moves()[axis].patterns[move.pattern()];
     const std::uint32_t place = move.first() + pattern.peak;
-    cell += std::size_t{place < lattice_.size(axis) ? place : place - lattice_.size(axis)} *
-            lattice_.stride(axis);
+    const std::uint32_t size = lattice_.size(first_axis_ + axis);
+    cell += std::size_t{place < size ? place : place - size} * lattice_.stride(first_axis_ + axis);
     chance *= pattern.peak_chance;
   }
-  return {cell, chance};
+  // The run may be won there, whatever the cell is worth.
+  if (!transitions_.goal().empty() && transitions_.goal()[cell] > 0) chance = 0;
+  return {cell + first_axis_ * (action + 1) * lattice_.stride(0), chance};
 }
 
-bool PairValue::is_flagged(const std::vector<SharedTransitions::Blocks>& tables,
-                           std::size_t action) const {
-  return std::ranges::any_of(tables, [&](const auto& table) {
-    return table.flags[table.index.of_cell(coordinates_.data()) + table.index.of_action(action)];
-  });
-}
-
-const double* PairValue::nominal(std::size_t component, std::size_t axis) const {
-  return marginals(component, axis).nominal(*patterns_[axis]);
+double PairValue::risk_in(const std::vector<SharedTransitions::Flags>& tables,
+                          std::size_t action) const {
+  double risk = 0;
+  for (const SharedTransitions::Flags& table : tables) {
+    risk += transitions_.risk_scale().risk(
+        table.flags[table.index.of_cell(coordinates_.data()) + table.index.of_action(action)]);
+  }
+  return risk;
 }
 
 double PairValue::greatest_chance(std::size_t component, std::size_t axis,
                                   std::size_t target) const {
+  if (axis < first_axis_) return 1;
+  axis -= first_axis_;
+  if (const auto& landings = transitions_.moves()[component * axes_ + axis].landings) {
+    return landings->landing(*patterns_[axis]).tails[target];
+  }
   const SharedMarginals& of_axis = marginals(component, axis);
   double chance = 0;
   for (std::size_t piece = 0; piece < of_axis.pieces(); ++piece) {
@@ -197,7 +216,7 @@ const double* PairValue::reduce_to_fibre(Measure measure, std::size_t component)
   std::size_t count = count_;
   for (const std::size_t axis : std::span(order_).first(order_.size() - 1)) {
     const SharedMarginals& of_axis = marginals(component, axis);
-    const SharedMarginals::Pattern& pattern = *patterns_[axis];
+    const Pattern& pattern = *patterns_[axis];
     count /= pattern.width;
     const Fibres fibres{from, count, 1, 0, count};
     if (measure == Measure::nominal) {
@@ -220,7 +239,7 @@ const double* PairValue::reduce_to_fibre(Measure measure, std::size_t component)
 
 double PairValue::reduce_fibre(Measure measure, std::size_t component, const double* fibre) {
   const SharedMarginals& of_axis = marginals(component, order_.back());
-  const SharedMarginals::Pattern& pattern = *patterns_[order_.back()];
+  const Pattern& pattern = *patterns_[order_.back()];
   if (measure == Measure::nominal) {
     return kernels_.mean_of_fibre(of_axis.nominal(pattern), pattern.width, fibre);
   }
@@ -256,15 +275,19 @@ const double* PairValue::shared_fibre(Measure measure, const double* values,
 
 double PairValue::component_value(const Backup& backup, const double* values, std::size_t component,
                                   std::size_t action) {
+  const SharedTransitions::Hazards& hazards = transitions_.hazards(component, memory_);
   // It may lead anywhere, so neither success nor failure is sure.
-  if (has_unenclosed_ && is_flagged(transitions_.unenclosed()[component], action)) return 0;
+  if (risk_in(hazards.unenclosed, action) > 0) return 0;
   // A path that may be blocked may also be free, so it counts only against success.
-  const bool blocked = backup.measure != Measure::least_failure && is_blocked(component, action);
-  if (blocked && backup.measure == Measure::least_success) return 0;
+  const double risk = backup.measure == Measure::least_failure ? 0 : risk_in(hazards.paths, action);
+  if (risk >= 1 && backup.measure == Measure::least_success) return 0;
   targets(component, action);
+  const bool has_tubes = transitions_.has_tubes();
   if (backup.measure == Measure::nominal) {
-    return (blocked ? blocked_share : 1) * expectation(backup, values, component);
+    return std::max(blocked_share, 1 - risk) * (has_tubes ? landing_value(backup, values, component)
+                                                          : expectation(backup, values, component));
   }
+  if (has_tubes) return std::max(0.0, landing_value(backup, values, component) - risk);
   const bool to_lower = backup.measure == Measure::least_success;
   double harm = 0;
   for (std::size_t axis = 0; axis < lattice_.axes(); ++axis) {
@@ -273,6 +296,43 @@ double PairValue::component_value(const Backup& backup, const double* values, st
       harm += of_axis.harmful_mass(*patterns_[axis], box_[axis].first, to_lower);
   }
   return std::max(0.0, expectation(backup, values, component) - harm);
+}
+
+double PairValue::landing_value(const Backup& backup, const double* values, std::size_t component) {
+  values += first_axis_ * box_[0].first * std::size_t{lattice_.stride(0)};
+  std::size_t terms = 1;
+  std::size_t peak = 0;
+  bool is_wide = axes_ <= 2;
+  bool may_leave = false;
+  bool may_leave_grid = false;
+  for (std::size_t axis = 0; axis < axes_; ++axis) {
+    const Pattern& pattern = *patterns_[axis];
+    const Landing& landing =
+        transitions_.moves()[component * axes_ + axis].landings->landing(pattern);
+    const std::uint32_t first = box_[first_axis_ + axis].first;
+    landing_.side(axis) = {&landing, first};
+    terms = std::min(terms * landing.stretches.size(), most_terms);
+    const std::uint32_t size = lattice_.size(first_axis_ + axis);
+    peak = peak * size + first + pattern.peak - (first + pattern.peak < size ? 0 : size);
+    is_wide = is_wide || landing.is_wide;
+    may_leave = may_leave || pattern.may_leave;
+    may_leave_grid =
+        may_leave_grid || std::max(landing.escapes[0], landing.escapes[1]) > landing.beyond;
+  }
+  work_ += 100 + count_;
+  if (backup.measure == Measure::nominal) return landing_.mean(values);
+  if (backup.is_qualitative) return landing_.range(values).lower == 1 && !may_leave ? 1 : 0;
+  const bool has_goal = backup.measure == Measure::least_success && !transitions_.goal().empty();
+  const double* goal = has_goal ? transitions_.goal().data() : nullptr;
+  const auto is_flat = [&] {
+    return !may_leave_grid && landing_.range(values).width() <= backup.flat &&
+           (goal == nullptr || landing_.range(goal).upper == 0);
+  };
+  if (!is_wide || terms == 0 || terms == most_terms || is_flat()) {
+    return landing_.by_faces(backup.measure, values, has_goal && goal[peak] > 0 ? goal : nullptr);
+  }
+  work_ += 3 * terms;
+  return landing_.by_stretches(backup.measure, values, goal);
 }
 
 double PairValue::expectation(const Backup& backup, const double* values, std::size_t component) {
@@ -302,7 +362,7 @@ double PairValue::value(const Backup& backup, const double* values, std::size_t 
   }
 
   const std::span<const Interval> weights =
-      abstraction_.weights.at(abstraction_.space, action * lattice_.cells() + cell_);
+      abstraction_.weights.at(abstraction_.space, action * abstraction_.grid.cells() + cell_);
   parts_.clear();
   double sum = 0;
   double free_weight = 1;

@@ -9,6 +9,7 @@
 #include "synth/abstraction/odimdp.h"
 #include "synth/abstraction/transitions.h"
 #include "synth/solver/frontier/proof/front.h"
+#include "synth/solver/frontier/proof/landing_value.h"
 #include "synth/solver/kernels.h"
 
 namespace surefoot {
@@ -35,7 +36,7 @@ class PairValue {
   void move_to(std::size_t cell);
   void move_to(std::size_t cell, const Coordinates& coordinates);
 
-  std::size_t components() const { return transitions_.blocks().size(); }
+  std::size_t components() const { return transitions_.components(); }
   /// The cells that a component may lead to. The result lasts until the next call.
   const Windows& targets(std::size_t component, std::size_t action);
   bool sees(const Front& front, std::size_t action);
@@ -45,25 +46,27 @@ class PairValue {
   };
   /// Of the first component. No bound rests on it.
   Target likeliest_target(std::size_t action);
-  bool is_blocked(std::size_t component, std::size_t action) const {
-    return is_flagged(transitions_.blocks()[component], action);
-  }
   /// Rounding error has been taken off, unless the measure is the nominal one.
   double value(const Backup& backup, const double* values, std::size_t action);
-  /// The plausible probability of each target on an axis, after `targets`.
-  const double* nominal(std::size_t component, std::size_t axis) const;
-  /// The upper probability of one of them.
+  /// The upper probability of a target on an axis of the lattice, after `targets`.
   double greatest_chance(std::size_t component, std::size_t axis, std::size_t target) const;
 
   /// About the nanoseconds spent since the last call, counted rather than timed.
   double take_work() { return static_cast<double>(std::exchange(work_, 0)); }
 
  private:
-  bool is_flagged(const std::vector<SharedTransitions::Blocks>& tables, std::size_t action) const;
+  /// The sum of the chances that some tables give.
+  double risk_in(const std::vector<SharedTransitions::Flags>& tables, std::size_t action) const;
+  Move move_of(std::size_t table, std::size_t action) const {
+    const SharedTransitions::Moves& own = transitions_.moves()[table];
+    return own.moves[entries_[table] + own.index.of_action(action)];
+  }
   double component_value(const Backup& backup, const double* values, std::size_t component,
                          std::size_t action);
   /// Over the cells of the last `targets`.
   double expectation(const Backup& backup, const double* values, std::size_t component);
+  /// The same for a tube.
+  double landing_value(const Backup& backup, const double* values, std::size_t component);
   /// Copies the targets' values, in the order of removal, and returns their range.
   Interval gather(const double* values);
   double flat_value(Measure measure, std::size_t component, double value) const;
@@ -73,25 +76,28 @@ class PairValue {
   /// The same fibre, as a part of one that spans the last axis and serves a whole row of cells.
   const double* shared_fibre(Measure measure, const double* values, std::size_t component);
   const SharedMarginals& marginals(std::size_t component, std::size_t axis) const {
-    return *transitions_.moves()[component * lattice_.axes() + axis].marginals;
+    return *transitions_.moves()[component * axes_ + axis].marginals;
   }
 
   const Abstraction& abstraction_;
   const SharedTransitions& transitions_;
   const Lattice& lattice_;
+  std::size_t axes_;        ///< Of the grid.
+  std::size_t first_axis_;  ///< Of the lattice's axes, the grid's first: 1 after a previous action.
   std::vector<std::size_t> order_;
   Kernels kernels_;
   double error_ = 0;
-  std::size_t cell_ = 0;
+  std::size_t cell_ = 0;  ///< Of the grid, as are the coordinates.
+  std::size_t memory_ = 0;
   Coordinates coordinates_{};
   std::vector<std::size_t> entries_;  ///< The cell's part of each table's index.
   Windows box_;
-  std::array<const SharedMarginals::Pattern*, limits::axes> patterns_{};
+  std::array<const Pattern*, limits::axes> patterns_{};
   std::size_t count_ = 0;  ///< Of the cells in the box.
   std::vector<std::uint32_t> rows_;
   std::array<std::vector<double>, 3> buffers_;
   std::vector<std::pair<double, std::size_t>> parts_;
-  bool has_unenclosed_ = false;
+  LandingValue landing_;
   bool shares_fibres_ = false;
   /// By the values, and by the pattern and the first target on each axis but the last.
   std::map<std::vector<std::uintptr_t>, std::vector<double>> shared_;

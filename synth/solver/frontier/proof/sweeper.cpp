@@ -16,7 +16,9 @@ constexpr std::size_t strips_per_chunk = 32;
 
 Sweeper::Sweeper(const Abstraction& abstraction, const std::vector<std::size_t>& order,
                  std::size_t threads, Cluster cluster)
-    : abstraction_(abstraction), cluster_(std::move(cluster)), lattice_(abstraction.grid) {
+    : abstraction_(abstraction),
+      cluster_(std::move(cluster)),
+      lattice_(abstraction.grid, abstraction.memories > 1 ? abstraction.memories : 0) {
   workers_.reserve(threads);
   while (workers_.size() < threads) {
     workers_.push_back({PairValue(abstraction, lattice_, order), {}, {}, {}});

@@ -1,0 +1,106 @@
+#include "synth/model/step_model.h"
+
+#include <algorithm>
+
+#include "synth/model/objective.h"
+
+namespace surefoot {
+namespace {
+
+/// Up to this share of the period, not knowing the held input costs less than a value for each.
+constexpr double short_delay = 0.15;
+constexpr std::size_t most_remembered_actions = 64;
+
+bool has_positive(const std::vector<double>& numbers) {
+  return std::ranges::any_of(numbers, [](double number) { return number > 0; });
+}
+
+bool is_beyond_marginals(const Problem& problem) {
+  return has_diffusion(problem) || problem.delay > 0 || has_positive(problem.sensor_stddev);
+}
+
+bool may_remember(const Problem& problem) {
+  return problem.delay > 0 && problem.inputs.dimension() > 0 &&
+         problem.inputs.actions() <= most_remembered_actions;
+}
+
+}  // namespace
+
+bool has_sensor(const Problem& problem) {
+  return has_positive(problem.sensor_error) || has_positive(problem.sensor_stddev);
+}
+
+bool has_tables(const Problem& problem) {
+  return std::ranges::any_of(problem.dynamics, [](const Component& component) {
+    const auto is_table = [](const Term& term) {
+      return term.function && !term.function->is_pointwise();
+    };
+    return is_table(component.mean) || is_table(component.spread) || is_table(component.weight);
+  });
+}
+
+bool keeps_measured_cells(const Problem& problem) {
+  const ValueCells values = problem.settings.values;
+  if (!has_sensor(problem) || has_tables(problem)) return false;
+  return values == ValueCells::automatic ? is_beyond_marginals(problem)
+                                         : values == ValueCells::measured;
+}
+
+bool uses_tubes(const Problem& problem) {
+  return is_beyond_marginals(problem) || keeps_measured_cells(problem) || memories(problem) > 1;
+}
+
+std::size_t memories(const Problem& problem) {
+  const ActionMemory memory = problem.settings.memory;
+  const bool remembers =
+      memory == ActionMemory::automatic
+          ? may_remember(problem) && problem.delay > short_delay * problem.period.value_or(0)
+          : memory == ActionMemory::action;
+  return remembers ? problem.inputs.actions() + 1 : 1;
+}
+
+Box held_inputs(const Problem& problem, std::size_t memory) {
+  Box held;
+  for (const double value : rest_input(problem)) held.push_back({value, value});
+  const bool is_any = memories(problem) == 1;
+  for (std::size_t action = 0; action < problem.inputs.actions(); ++action) {
+    for (std::size_t input = 0; input < held.size(); ++input) {
+      const double value = problem.inputs.values(action)[input];
+      Interval& side = held[input];
+      if (is_any) side = {std::min(side.lower, value), std::max(side.upper, value)};
+      if (action + 1 == memory) side = {value, value};
+    }
+  }
+  return held;
+}
+
+double run_risk(const Problem& problem) {
+  return problem.settings.risk.value_or(std::clamp((1 - Aim(problem).enough()) / 200, 1e-12, 5e-5));
+}
+
+double step_risk(const Problem& problem) {
+  return run_risk(problem) / std::max<std::uint32_t>(1, problem.spec.horizon.value_or(1000));
+}
+
+std::vector<Problem> analyses(const Problem& problem) {
+  const Settings& given = problem.settings;
+  std::vector values = {given.values};
+  if (given.values == ValueCells::automatic && has_sensor(problem) && !has_tables(problem)) {
+    values = {ValueCells::measured, ValueCells::true_cells};
+  }
+  std::vector memory = {given.memory};
+  if (given.memory == ActionMemory::automatic && may_remember(problem) && memories(problem) == 1) {
+    memory = {ActionMemory::none, ActionMemory::action};
+  }
+  std::vector<Problem> problems;
+  for (const ValueCells each : values) {
+    for (const ActionMemory kind : memory) {
+      Settings& settings = problems.emplace_back(problem).settings;
+      settings.values = each;
+      settings.memory = kind;
+    }
+  }
+  return problems;
+}
+
+}  // namespace surefoot

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "synth/model/problem.h"
+
+namespace surefoot {
+
+/// Whether there is a sensor error of either kind.
+bool has_sensor(const Problem& problem);
+/// Whether a sensor's error is kept on measured cells. False if there is none.
+bool keeps_measured_cells(const Problem& problem);
+/// Whether a step is modelled as in docs/tubes.md, and not by marginals.
+bool uses_tubes(const Problem& problem);
+/// Whether a mean, a spread or a weight is known only cell by cell.
+bool has_tables(const Problem& problem);
+
+/// The number of previous actions that values are kept for. If it is above 1, the first stands for
+/// the start, and each other for the action before its number.
+std::size_t memories(const Problem& problem);
+/// Holds the input that acts until the delay is over.
+Box held_inputs(const Problem& problem, std::size_t memory);
+
+/// `solver.risk`, or its default.
+double run_risk(const Problem& problem);
+/// One step's share of that. Half is the sensor's; see `reading_risk`.
+double step_risk(const Problem& problem);
+
+/// `problem` with each way to analyse it that its settings leave open, the most promising first.
+std::vector<Problem> analyses(const Problem& problem);
+
+}  // namespace surefoot

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <vector>
+
+#include "synth/abstraction/odimdp.h"
+#include "synth/solver/kernels.h"
+
+namespace surefoot {
+
+/// From the values by node, those of a run that starts in each true cell. For tubes, that takes in
+/// the first reading.
+std::vector<double> start_values(const Abstraction& abstraction, Measure measure,
+                                 std::vector<double> values);
+
+}  // namespace surefoot
