@@ -4,10 +4,12 @@
 #include <cmath>
 #include <utility>
 
+#include "synth/abstraction/tube_model.h"
 #include "synth/math/interval_arithmetic.h"
 #include "synth/math/normal_cdf.h"
 #include "synth/model/flow.h"
 #include "synth/model/regions/area.h"
+#include "synth/model/step_model.h"
 #include "synth/support/parallel.h"
 
 namespace surefoot {
@@ -32,16 +34,17 @@ std::uint8_t RiskScale::code(double risk) const {
       std::lower_bound(risks_.begin(), risks_.end() - 1, risk * (1 + 1e-12)) - risks_.begin());
 }
 
-PathRisks::PathRisks(const Encloser& encloser, const Flow& flow,
+PathRisks::PathRisks(const Encloser& encloser, const Component& component,
                      const std::vector<OutputGroup>& groups, const RiskScale& scale)
     : problem_(encloser.problem()),
       grid_(encloser.grid()),
       space_(encloser.space()),
       groups_(groups),
       scale_(scale),
-      pieces_(flow.pieces()),
-      has_scatter_(encloser.path_size(flow) == flow.tube_size()),
-      size_(has_scatter_ ? flow.tube_size() : pieces_),
+      pieces_(component.mean.function->flow()->pieces()),
+      has_scatter_(encloser.path_size(*component.mean.function->flow()) > pieces_ + 1),
+      covers_end_(uses_tubes(problem_) && ends_on_path(problem_, component)),
+      size_(has_scatter_ ? component.mean.function->flow()->tube_size() : pieces_),
       level_(deviations_for(scale.least() / static_cast<double>(4 * pieces_ * grid_.dimension()))),
       avoid_(problem_.spec.avoid_area(), grid_),
       streamed_(groups.size()) {
@@ -74,6 +77,8 @@ double PathRisks::clear_level(double steps) const {
 double PathRisks::exit_risk(Tube tube, const Axis& axis) const {
   if (axis.is_periodic()) return 0;
   const Interval range = axis.range();
+  if (covers_end_ && (tube[pieces_].lower < range.lower || tube[pieces_].upper > range.upper))
+    return 1;
   const double slack = grazing_cells * axis.cell(0).width();
   const double level = clear_level(steps(tube));
   double risk = 0;

@@ -27,9 +27,10 @@ class RiskScale {
 /// Without a diffusion that is 0 or 1.
 class PathRisks {
  public:
-  /// Keeps references to its arguments. `groups` are those of `flow`'s mean.
-  PathRisks(const Encloser& encloser, const Flow& flow, const std::vector<OutputGroup>& groups,
-            const RiskScale& scale);
+  /// Keeps references to its arguments. `groups` are those of the component's mean, which has a
+  /// flow.
+  PathRisks(const Encloser& encloser, const Component& component,
+            const std::vector<OutputGroup>& groups, const RiskScale& scale);
 
   /// Takes the groups in their order, and each one's images from several threads.
   void add(std::size_t group, const Images& images);
@@ -70,6 +71,7 @@ class PathRisks {
   const RiskScale& scale_;
   std::size_t pieces_;
   bool has_scatter_;
+  bool covers_end_;   ///< Whether nothing else tells that the period ends off the grid.
   std::size_t size_;  ///< The intervals that are kept of a tube.
   double level_;      ///< `clear_level` for one step.
   AreaIndex avoid_;

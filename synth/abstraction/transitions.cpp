@@ -111,7 +111,7 @@ SharedTransitions::Hazards SharedTransitions::add_moves(const Component& compone
   const bool is_independent = has_independent_noise(problem_, component);
   UnenclosedPairs unenclosed(encloser, component.mean, groups);
   std::optional<PathRisks> paths;
-  if (mean.flow() != nullptr) paths.emplace(encloser, *mean.flow(), groups, scale_);
+  if (mean.flow() != nullptr) paths.emplace(encloser, component, groups, scale_);
 
   const double share = 1.0 / static_cast<double>(groups.size());
   for (std::size_t index = 0; index < groups.size(); ++index) {

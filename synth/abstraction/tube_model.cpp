@@ -19,11 +19,6 @@ constexpr double window_share = 0.25;
 
 double axes_of(const Problem& problem) { return static_cast<double>(problem.grid.dimension()); }
 
-/// Whether the path's risk covers the state at the period's end.
-bool ends_on_path(const Problem& problem, const Component& component) {
-  return component.mean.function->flow() != nullptr && !has_spread(problem, component);
-}
-
 /// Whether the next reading's Gaussian error joins the noise.
 bool joins_reading(const Problem& problem, const Component& component) {
   return keeps_measured_cells(problem) && reading_risk(problem) > 0 &&
@@ -31,6 +26,10 @@ bool joins_reading(const Problem& problem, const Component& component) {
 }
 
 }  // namespace
+
+bool ends_on_path(const Problem& problem, const Component& component) {
+  return component.mean.function->flow() != nullptr && !has_spread(problem, component);
+}
 
 std::optional<Interference> interference_in(const Problem& problem, const Component& component,
                                             std::size_t memory) {

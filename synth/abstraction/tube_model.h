@@ -11,6 +11,9 @@
 
 namespace surefoot {
 
+/// Whether the path's risk covers the state at the period's end.
+bool ends_on_path(const Problem& problem, const Component& component);
+
 /// None unless the component has a diffusion or a delay.
 std::optional<Interference> interference_in(const Problem& problem, const Component& component,
                                             std::size_t memory);

@@ -156,6 +156,15 @@ TEST_CASE("until the delay is over, the input at rest and then the one before ac
   }
 }
 
+TEST_CASE("to end a period a hair off the grid is a failure, though the sensor may hide it") {
+  check_chance(R"(state = {names = ['x'], lower = [0], upper = [1], cells = [10]}
+                  time = {period = 1}
+                  dynamics = {derivative = ['-1e-13'], stddev = 0}
+                  sensor = {stddev = 0.001}
+                  spec = {kind = 'safety', duration = 1, initial = {lower = [0], upper = [0]}})",
+               0, 10);
+}
+
 TEST_CASE("a Gaussian sensor picks the wrong action as often as its tail says") {
   // From 0.1 the input must be 1, which the policy plays from a reading of about 0 on.
   Problem problem = parse_problem(R"(
