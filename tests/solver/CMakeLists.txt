@@ -11,8 +11,8 @@ add_test(NAME published_dubins COMMAND published_test --test-case=*Dubins*)
 set_tests_properties(published published_dubins PROPERTIES LABELS results PROCESSORS 2)
 set_tests_properties(published_dubins PROPERTIES SKIP_REGULAR_EXPRESSION "skipped: SUREFOOT_DATA_DIR")
 
-# So do problems that are large enough for the frontier engine to round its marginals.
-add_executable(yards_test frontier/yards.cpp)
+# So do problems that are large enough for the frontier engine to round its marginals, and tubes.
+add_executable(yards_test frontier/yards.cpp frontier/tubes.cpp)
 target_compile_options(yards_test PRIVATE -O0)
 target_link_libraries(yards_test PRIVATE surefoot_test_main surefoot_reference)
 add_test(NAME yards COMMAND yards_test)
