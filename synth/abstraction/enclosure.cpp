@@ -129,7 +129,11 @@ void Encloser::enclose_widened(const Term& term, Role role, const Variables& var
   for (const std::size_t output : outputs) {
     const bool wraps = role == Role::mean && grid_.axis(output).is_periodic();
     turns.insert(turns.end(), pieces + 1, wraps ? grid_.axis(output).range().width() : 0);
-    if (pieces > 0) turns.insert(turns.end(), path_size(*term.function->flow()) - pieces - 1, 0);
+    if (pieces == 0 || !interference_) continue;
+    const double turn = turns.back();
+    turns.insert(turns.end(), pieces + 2, 0);
+    turns.push_back(turn);
+    turns.insert(turns.end(), Flow::held_slopes, 0);
   }
   sources.enclose(enclose_boxes, turns, result);
 }

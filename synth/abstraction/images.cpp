@@ -38,13 +38,26 @@ void enclose_flow(const Encloser& encloser, const Term& mean, const OutputGroup&
       encloser.locate(group.variables, first + index, cell.data());
       std::ranges::fill(own, Interval{});
       for (std::size_t output = 0; output < group.outputs.size(); ++output) {
-        std::fill_n(&own[output * each], pieces + 1, exactly(cell[group.outputs[output]].middle()));
+        const Interval middle = exactly(cell[group.outputs[output]].middle());
+        std::fill_n(&own[output * each], pieces + 1, middle);
+        if (each > pieces + 1) own[output * each + 2 * pieces + 3] = middle;
       }
     }
   }
 }
 
 }  // namespace
+
+Law Images::end(std::size_t entry, std::size_t output, std::span<const Interval> offsets) const {
+  const std::span<const Interval> own = of(entry, output);
+  if (size == pieces + 1) return {own[pieces], {}};
+  Law law{own[offsets.empty() ? pieces : 2 * pieces + 3], own[2 * pieces + 1]};
+  for (std::size_t input = 0; input < offsets.size(); ++input) {
+    if (const Interval slope = own[2 * pieces + 4 + input]; slope != Interval{})
+      law.mean += slope * offsets[input];
+  }
+  return law;
+}
 
 std::vector<OutputGroup> output_groups(const Dynamics& mean, const Grid& grid,
                                        const PairSpace& space) {

@@ -45,11 +45,9 @@ struct Images {
   std::span<const Interval> of(std::size_t entry, std::size_t output) const {
     return ranges.subspan((entry * outputs + output) * size, size);
   }
-  /// The end's bounded part, and the deviation of a tube's other part.
-  Law end(std::size_t entry, std::size_t output) const {
-    const std::span<const Interval> own = of(entry, output);
-    return {own[pieces], size > pieces + 1 ? own[2 * pieces + 1] : Interval{}};
-  }
+  /// The end's bounded part, and the deviation of a tube's other part. `offsets` may say how far
+  /// the first few held inputs are from the middles of their ranges.
+  Law end(std::size_t entry, std::size_t output, std::span<const Interval> offsets = {}) const;
 };
 
 /// Shows `visit` every entry once, from several threads, and keeps none. Throws InputError, naming

@@ -44,7 +44,7 @@ PathRisks::PathRisks(const Encloser& encloser, const Component& component,
       pieces_(component.mean.function->flow()->pieces()),
       has_scatter_(encloser.path_size(*component.mean.function->flow()) > pieces_ + 1),
       covers_end_(uses_tubes(problem_) && ends_on_path(problem_, component)),
-      size_(has_scatter_ ? component.mean.function->flow()->tube_size() : pieces_),
+      size_(has_scatter_ ? 2 * pieces_ + 3 : pieces_),
       level_(deviations_for(scale.least() / static_cast<double>(4 * pieces_ * grid_.dimension()))),
       avoid_(problem_.spec.avoid_area(), grid_),
       streamed_(groups.size()) {

@@ -42,13 +42,17 @@ TableIndex::TableIndex(const Grid& grid, const PairSpace& space, const Variables
 
 SharedTransitions::SharedTransitions(Problem problem, const Abstraction& begun,
                                      const Progress& progress)
-    : problem_(std::move(problem)), memories_(begun.memories), scale_(least_path_risk(problem_)) {
+    : problem_(std::move(problem)),
+      memories_(begun.memories),
+      tubes_(shares_tubes(problem_) ? 1 : memories_),
+      scale_(least_path_risk(problem_)) {
   const Encloser encloser(problem_, begun.grid, begun.space, begun.readout.get());
-  const double share = 1.0 / static_cast<double>(components() * memories_);
+  const double share = 1.0 / static_cast<double>(components() * tubes_);
   for (const Component& component : problem_.dynamics) {
     const std::vector<Enclosure> spreads = encloser.enclose(component.spread, Role::spread);
     add_tables(component, begun, spreads);
-    for (std::size_t memory = 0; memory < memories_; ++memory) {
+    for (std::size_t tube = 0; tube < tubes_; ++tube) {
+      const auto memory = tubes_ == memories_ ? std::optional(tube) : std::nullopt;
       const std::optional<Interference> interference = interference_in(problem_, component, memory);
       hazards_.push_back(add_moves(
           component, interference ? encloser.under(*interference) : encloser, spreads, memory,
@@ -101,7 +105,7 @@ void SharedTransitions::add_tables(const Component& component, const Abstraction
 SharedTransitions::Hazards SharedTransitions::add_moves(const Component& component,
                                                         const Encloser& encloser,
                                                         const std::vector<Enclosure>& spreads,
-                                                        std::size_t memory,
+                                                        std::optional<std::size_t> memory,
                                                         const Progress& progress) {
   const Grid& grid = encloser.grid();
   const PairSpace& space = encloser.space();
@@ -113,6 +117,10 @@ SharedTransitions::Hazards SharedTransitions::add_moves(const Component& compone
   std::optional<PathRisks> paths;
   if (mean.flow() != nullptr) paths.emplace(encloser, component, groups, scale_);
 
+  std::vector<Box> offsets(memory ? 1 : memories_);
+  for (std::size_t each = 0; !memory && each < memories_; ++each)
+    offsets[each] = held_offsets(problem_, each);
+
   const double share = 1.0 / static_cast<double>(groups.size());
   for (std::size_t index = 0; index < groups.size(); ++index) {
     const OutputGroup& group = groups[index];
@@ -121,10 +129,12 @@ SharedTransitions::Hazards SharedTransitions::add_moves(const Component& compone
     std::vector<LargeVector<Law>> kept;
     for (const std::size_t axis : group.outputs) {
       variables.push_back(united(group.variables, spreads[axis].variables));
-      kept.emplace_back(variables.back() != group.variables ? space.entries(group.variables) : 0);
+      kept.emplace_back(variables.back() != group.variables
+                            ? offsets.size() * space.entries(group.variables)
+                            : 0);
     }
-    const auto set_move = [&](std::size_t output, std::size_t entry, const Law& end,
-                              std::size_t thread) {
+    const auto set_move = [&](std::size_t output, std::size_t entry, std::size_t each,
+                              const Law& end, std::size_t thread) {
       const Enclosure& of_axis = spreads[group.outputs[output]];
       const Interval spread =
           of_axis.ranges[of_axis.variables.empty()
@@ -132,7 +142,7 @@ SharedTransitions::Hazards SharedTransitions::add_moves(const Component& compone
                              : space.entry_of(of_axis.variables,
                                               space.pair_of(variables[output], entry))];
       Moves& table = tables[group.outputs[output]];
-      table.moves[memory * table.entries + entry] =
+      table.moves[memory.value_or(each) * table.entries + entry] =
           table.marginals
               ? table.marginals->add({end.mean, spread}, thread)
               : table.landings->add(landing_law(component, end, spread, is_independent), thread);
@@ -140,10 +150,13 @@ SharedTransitions::Hazards SharedTransitions::add_moves(const Component& compone
     const auto take = [&](const Images& images) {
       for (std::size_t output = 0; output < images.outputs; ++output) {
         for (std::size_t entry = 0; entry < images.count; ++entry) {
-          if (kept[output].empty()) {
-            set_move(output, images.first_entry + entry, images.end(entry, output), images.thread);
-          } else {
-            kept[output][images.first_entry + entry] = images.end(entry, output);
+          for (std::size_t each = 0; each < offsets.size(); ++each) {
+            const Law end = images.end(entry, output, offsets[each]);
+            if (kept[output].empty()) {
+              set_move(output, images.first_entry + entry, each, end, images.thread);
+            } else {
+              kept[output][(images.first_entry + entry) * offsets.size() + each] = end;
+            }
           }
         }
       }
@@ -158,8 +171,10 @@ SharedTransitions::Hazards SharedTransitions::add_moves(const Component& compone
                    [&](Chunk chunk) {
                      for (std::size_t entry = chunk.begin; entry < chunk.end; ++entry) {
                        const std::size_t pair = space.pair_of(variables[output], entry);
-                       set_move(output, entry, kept[output][space.entry_of(group.variables, pair)],
-                                chunk.thread);
+                       const Law* ends =
+                           &kept[output][space.entry_of(group.variables, pair) * offsets.size()];
+                       for (std::size_t each = 0; each < offsets.size(); ++each)
+                         set_move(output, entry, each, ends[each], chunk.thread);
                      }
                    });
     }
@@ -172,7 +187,8 @@ SharedTransitions::Hazards SharedTransitions::add_moves(const Component& compone
     }
     return result;
   };
-  if (auto warning = unenclosed.warning(); warning && (memory == 0 || warnings_.empty())) {
+  if (auto warning = unenclosed.warning();
+      warning && (memory.value_or(0) == 0 || warnings_.empty())) {
     warnings_.push_back(std::move(*warning));
   }
   return {indexed(paths ? paths->finish() : std::vector<FlagTable>()),

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -68,7 +69,7 @@ class SharedTransitions {
   /// By component, then axis.
   const std::vector<Moves>& moves() const { return moves_; }
   const Hazards& hazards(std::size_t component, std::size_t memory) const {
-    return hazards_[component * memories_ + memory];
+    return hazards_[component * tubes_ + (tubes_ > 1 ? memory : 0)];
   }
   const RiskScale& risk_scale() const { return scale_; }
   const std::vector<std::string>& warnings() const { return warnings_; }
@@ -83,13 +84,14 @@ class SharedTransitions {
  private:
   void add_tables(const Component& component, const Abstraction& begun,
                   const std::vector<Enclosure>& spreads);
-  /// Fills the latest tables for one memory.
+  /// Fills the latest tables for one memory, or for all.
   Hazards add_moves(const Component& component, const Encloser& encloser,
-                    const std::vector<Enclosure>& spreads, std::size_t memory,
+                    const std::vector<Enclosure>& spreads, std::optional<std::size_t> memory,
                     const Progress& progress);
 
   Problem problem_;
   std::size_t memories_;
+  std::size_t tubes_;  ///< Of each component and pair: one per memory, or one for all.
   RiskScale scale_;
   std::vector<Moves> moves_;
   std::vector<Hazards> hazards_;

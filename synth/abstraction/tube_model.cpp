@@ -32,12 +32,25 @@ bool ends_on_path(const Problem& problem, const Component& component) {
 }
 
 std::optional<Interference> interference_in(const Problem& problem, const Component& component,
-                                            std::size_t memory) {
+                                            std::optional<std::size_t> memory) {
   if (problem.delay == 0 && component.diffusion.empty()) return std::nullopt;
   // Each axis may have a tube of its own, over all the states.
   const double tails = Flow::tube_tails * axes_of(problem) * axes_of(problem);
   return Interference{problem.delay, held_inputs(problem, memory), component.diffusion,
                       deviations_for(flow_share * step_risk(problem) / tails)};
+}
+
+bool shares_tubes(const Problem& problem) {
+  return memories(problem) > 1 && problem.delay <= problem.period.value_or(0) / 4 &&
+         problem.inputs.dimension() <= Flow::held_slopes;
+}
+
+Box held_offsets(const Problem& problem, std::size_t memory) {
+  const Box all = held_inputs(problem, std::nullopt);
+  Box offsets = held_inputs(problem, memory);
+  for (std::size_t input = 0; input < all.size(); ++input)
+    offsets[input] = offsets[input] - all[input].middle();
+  return offsets;
 }
 
 double least_path_risk(const Problem& problem) {

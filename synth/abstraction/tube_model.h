@@ -16,7 +16,12 @@ bool ends_on_path(const Problem& problem, const Component& component);
 
 /// None unless the component has a diffusion or a delay.
 std::optional<Interference> interference_in(const Problem& problem, const Component& component,
-                                            std::size_t memory);
+                                            std::optional<std::size_t> memory);
+/// Whether one tube serves all previous actions: their paths differ little, and it tells their ends
+/// apart.
+bool shares_tubes(const Problem& problem);
+/// For Images::end, from that tube.
+Box held_offsets(const Problem& problem, std::size_t memory);
 
 /// The least of a RiskScale.
 double least_path_risk(const Problem& problem);

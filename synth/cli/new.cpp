@@ -34,6 +34,8 @@ cells = "auto"
 [input]
 names = ["force"]
 values = [-4, -1.5, 0, 1.5, 4]
+# The input that acts until the first one does, if that is not 0.
+#rest = [0]
 
 # Constants for the expressions below. --set mass=3 changes one for a run.
 [parameters]
@@ -49,16 +51,21 @@ drag = 0.5
 # The seconds between two decisions: one number, or all that you would accept.
 [time]
 period = [0.05, 0.1, 0.2]
+# The seconds from a measurement until its input acts.
+delay = 0.01
 
 # One differential equation for each state. The input is held for a period.
 [dynamics]
 derivative = ["speed", "(force - drag*speed)/mass"]
-# Gaussian noise, added at the end of each period. Or give variance, or uniform (half-widths).
-stddev = ["0.005*sqrt(period)", "0.05*sqrt(period)"]
+# Noise that acts all the time: the deviation that it adds to each state in one second.
+diffusion = [0.005, 0.05]
 
-# How far the state that the controller is given may be from the true one.
-#[sensor]
-#error = [0.01, 0.02]
+# How the state that the controller is given differs from the true one.
+[sensor]
+# Gaussian noise, new at each reading.
+stddev = [0.001, 0.003]
+# A hard bound on any other error, such as a bias.
+#error = [0.005, 0.01]
 
 [spec]
 # "reach-avoid": get there in time. "safety" (without reach): stay clear for the whole time.

@@ -23,6 +23,7 @@ Interval quick_sum(Interval a, Interval b) {
 }
 
 void add_passage(Passage& sum, const Passage& term) {
+  sum.held = {sum.end.back() + term.held.base, term.held.slopes};
   const Interval end = sum.end.back() + term.end.back();
   for (std::size_t piece = 0; piece < flow_pieces; ++piece) {
     sum.end[piece] = quick_sum(sum.end[piece], term.end[piece]);
@@ -71,6 +72,16 @@ void write_scatter(const Scatter& scatter, Interval* tube) {
   }
   deviations[flow_pieces] = scatter.end;
   deviations[flow_pieces + 1] = {0, scatter.steps};
+}
+
+/// `inputs` are those that the slopes belong to.
+void write_response(const HeldResponse& held, std::span<const std::size_t> inputs, Interval* tube) {
+  static_assert(flow_held_inputs == Flow::held_slopes);
+  Interval* response = tube + 2 * flow_pieces + 3;
+  response[0] = held.base;
+  std::fill_n(response + 1, flow_held_inputs, Interval{});
+  for (std::size_t index = 0; index < inputs.size(); ++index)
+    response[1 + inputs[index]] = held.slopes[index];
 }
 
 /// With a delay the inputs change, and so are variables of the field, as the disturbances are.
@@ -187,6 +198,7 @@ SubsystemFlow::SubsystemFlow(std::span<const Expression> equations, const Subsys
   for (const std::size_t index : std::span(part.inputs).first(inputs_)) {
     disturbance_.push_back(exactly(batch.input[index]));
     conditions_.early.push_back(interference.held[index]);
+    if (index < flow_held_inputs) ++conditions_.held;
   }
   for (const std::size_t index : part.disturbances)
     disturbance_.push_back(batch.disturbance[index]);
@@ -274,7 +286,7 @@ void SubsystemFlow::enclose(const BoxBatch& batch, std::span<const std::size_t> 
     wanted.push_back({slot, output, place_in(linear_, place_in(part_.axes, outputs[slot]))});
   }
   const bool with_path = detail != FlowDetail::end;
-  const std::size_t stride = detail == FlowDetail::tube ? 2 * flow_pieces + 3
+  const std::size_t stride = detail == FlowDetail::tube ? 2 * flow_pieces + 4 + flow_held_inputs
                              : with_path                ? flow_pieces + 1
                                                         : 1;
   Worker worker(*this);
@@ -288,7 +300,9 @@ void SubsystemFlow::enclose(const BoxBatch& batch, std::span<const std::size_t> 
       } else if (with_path) {
         const Passage passage = worker.passage(output, linear);
         write_path(passage, box[outputs[slot]], memory_.period(), path);
-        if (detail == FlowDetail::tube) write_scatter(passage.scatter, path);
+        if (detail != FlowDetail::tube) continue;
+        write_scatter(passage.scatter, path);
+        write_response(passage.held, std::span(part_.inputs).first(conditions_.held), path);
       } else {
         *path = worker.end(output, linear);
       }

@@ -11,7 +11,7 @@ namespace surefoot {
 /// What acts during a period besides the input.
 struct Interference {
   double delay = 0;
-  Box held = {};  ///< Holds the input until the delay is over.
+  Box held = {};  ///< Holds the input, which is constant until the delay is over.
   Diffusion diffusion = {};
   /// A tube fails with a chance of at most `Flow::tube_tails` tails of so many deviations, for each
   /// state that an output depends on.
@@ -40,13 +40,16 @@ class Flow {
                             std::span<Interval> result) const = 0;
 
   static constexpr double tube_tails = 33;
+  static constexpr std::size_t held_slopes = 4;
   /// The intervals of `enclose_tube`, for each box and output.
-  std::size_t tube_size() const { return 2 * pieces() + 3; }
+  std::size_t tube_size() const { return 2 * pieces() + 4 + held_slopes; }
 
   /// Each output is a bounded part plus a Gaussian one; see docs/tubes.md. The first pieces() + 1
   /// intervals are those of `enclose_path` for the bounded part, and the next as many hold the
   /// other's deviation s. Within a stretch it passes a level d with a chance of at most 2 n Q(d /
-  /// s), where the last interval holds n. The results are not finite if the flow has no tubes.
+  /// s), where the next interval holds n. The rest are a base, and slopes for the first few inputs:
+  /// the bounded part ends in the base plus the sum of slope * (the held input - the middle of its
+  /// range). The results are not finite if the flow has no tubes.
   virtual void enclose_tube(const BoxBatch& /*batch*/, const Interference& /*interference*/,
                             std::span<const std::size_t> /*outputs*/,
                             std::span<Interval> result) const {

@@ -19,11 +19,6 @@ bool is_beyond_marginals(const Problem& problem) {
   return has_diffusion(problem) || problem.delay > 0 || has_positive(problem.sensor_stddev);
 }
 
-bool may_remember(const Problem& problem) {
-  return problem.delay > 0 && problem.inputs.dimension() > 0 &&
-         problem.inputs.actions() <= most_remembered_actions;
-}
-
 }  // namespace
 
 bool has_sensor(const Problem& problem) {
@@ -50,19 +45,24 @@ bool uses_tubes(const Problem& problem) {
   return is_beyond_marginals(problem) || keeps_measured_cells(problem) || memories(problem) > 1;
 }
 
+bool may_choose_memory(const Problem& problem) {
+  return problem.settings.memory == ActionMemory::automatic && problem.delay > 0 &&
+         problem.inputs.dimension() > 0 && problem.inputs.actions() <= most_remembered_actions;
+}
+
 std::size_t memories(const Problem& problem) {
   const ActionMemory memory = problem.settings.memory;
   const bool remembers =
       memory == ActionMemory::automatic
-          ? may_remember(problem) && problem.delay > short_delay * problem.period.value_or(0)
+          ? may_choose_memory(problem) && problem.delay > short_delay * problem.period.value_or(0)
           : memory == ActionMemory::action;
   return remembers ? problem.inputs.actions() + 1 : 1;
 }
 
-Box held_inputs(const Problem& problem, std::size_t memory) {
+Box held_inputs(const Problem& problem, std::optional<std::size_t> memory) {
   Box held;
   for (const double value : rest_input(problem)) held.push_back({value, value});
-  const bool is_any = memories(problem) == 1;
+  const bool is_any = !memory || memories(problem) == 1;
   for (std::size_t action = 0; action < problem.inputs.actions(); ++action) {
     for (std::size_t input = 0; input < held.size(); ++input) {
       const double value = problem.inputs.values(action)[input];
@@ -89,7 +89,7 @@ std::vector<Problem> analyses(const Problem& problem) {
     values = {ValueCells::measured, ValueCells::true_cells};
   }
   std::vector memory = {given.memory};
-  if (given.memory == ActionMemory::automatic && may_remember(problem) && memories(problem) == 1) {
+  if (may_choose_memory(problem) && !problem.choices.cells && memories(problem) == 1) {
     memory = {ActionMemory::none, ActionMemory::action};
   }
   std::vector<Problem> problems;

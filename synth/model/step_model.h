@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <vector>
 
 #include "synth/model/problem.h"
@@ -19,8 +20,10 @@ bool has_tables(const Problem& problem);
 /// The number of previous actions that values are kept for. If it is above 1, the first stands for
 /// the start, and each other for the action before its number.
 std::size_t memories(const Problem& problem);
-/// Holds the input that acts until the delay is over.
-Box held_inputs(const Problem& problem, std::size_t memory);
+/// Whether `solver.memory` leaves it open if they are.
+bool may_choose_memory(const Problem& problem);
+/// Holds the input that acts until the delay is over: after one previous action, or after any.
+Box held_inputs(const Problem& problem, std::optional<std::size_t> memory);
 
 /// `solver.risk`, or its default.
 double run_risk(const Problem& problem);
@@ -28,6 +31,7 @@ double run_risk(const Problem& problem);
 double step_risk(const Problem& problem);
 
 /// `problem` with each way to analyse it that its settings leave open, the most promising first.
+/// Where the cells are open too, the memory is left to their choice.
 std::vector<Problem> analyses(const Problem& problem);
 
 }  // namespace surefoot

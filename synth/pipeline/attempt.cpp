@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "synth/abstraction/tube_model.h"
 #include "synth/formats/checkpoint.h"
 #include "synth/model/objective.h"
 #include "synth/model/step_model.h"
@@ -22,7 +23,8 @@ double enclosing_work(const Problem& problem, const Outline& shape) {
       work += static_cast<double>(shape.space.entries(marginal.variables)) * (flows ? 4000 : 300);
     }
   }
-  return work * static_cast<double>(memories(problem)) * (has_diffusion(problem) ? 2 : 1);
+  return work * (shares_tubes(problem) ? 1.3 : static_cast<double>(memories(problem))) *
+         (has_diffusion(problem) ? 2 : 1);
 }
 
 /// The solver's options, once every process of the cluster is seen to have the same problem.
@@ -68,7 +70,7 @@ Trial run_trial(const Problem& problem, const Context& context, double most_work
   const Progress& progress = context.progress();
   const Abstraction abstraction = abstract(problem, progress);
   const double usual_work = sweeping_work(problem, shape);
-  const WorkLimit limit{most_work, patience * (usual_work + 1) + 1e8};
+  const WorkLimit limit{most_work, patience * (usual_work + 1) + 1e8, patience < endless_patience};
   SolveResult solved = engine(abstraction.engine).solve(abstraction, options, limit, progress);
   Trial trial{std::move(solved.estimate), std::nullopt,
               enclosing_work(problem, shape) + solved.work.value_or(usual_work)};

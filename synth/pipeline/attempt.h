@@ -37,6 +37,9 @@ struct TrialCost {
 
 TrialCost expected_cost(const Problem& problem);
 
+/// For a grid that has no finer one.
+constexpr double endless_patience = 1e6;
+
 /// Checks the memory, abstracts, solves and fits the size, for the problem's own cells and period.
 /// `patience` is WorkLimit::without_hope, as a multiple of the usual work of the sweeps.
 Trial run_trial(const Problem& problem, const Context& context, double most_work = WorkLimit::none,

@@ -15,6 +15,9 @@ namespace {
 /// Below 1, because a slow axis needs a cell per step only where it has to make progress.
 constexpr double evenness = 0.6;
 constexpr double sensor_factor = 2.5;
+/// Of a previous action's values, against the first: they share their flows, and their windows are
+/// narrower.
+constexpr double memory_price = 0.6;
 constexpr double most_axis_cells = 1 << 20;
 
 double geometric_mean(std::span<const double> numbers) {
@@ -68,6 +71,20 @@ GridLadder::GridLadder(Problem problem)
     const double errors = range[axis].width() / errors_[axis];
     wanted_[axis] = std::clamp(errors, wanted_[axis], sensor_factor * wanted_[axis]);
   }
+  if (!may_choose_memory(problem_)) return;
+  for (std::size_t axis = 0; axis < range.size(); ++axis) {
+    blurs_.push_back(scales[axis].steering * problem_.delay / problem_.period.value_or(1) /
+                     range[axis].width());
+  }
+  problem_.settings.memory = memory_pays() ? ActionMemory::action : ActionMemory::none;
+  if (memory_pays()) blurs_.clear();
+}
+
+bool GridLadder::memory_pays() const {
+  double saving = 1;
+  for (std::size_t axis = 0; axis < blurs_.size(); ++axis)
+    saving *= 1 + blurs_[axis] * wanted_[axis] * leaning_[axis];
+  return saving > memory_price * static_cast<double>(problem_.inputs.actions() + 1);
 }
 
 std::vector<std::size_t> GridLadder::shape() const {
@@ -124,6 +141,12 @@ void GridLadder::grow(double factor) {
     for (double& count : wanted_)
       count *= std::pow(factor, 1 / static_cast<double>(wanted_.size()));
   }
+  if (!memory_pays()) return;
+  problem_.settings.memory = ActionMemory::action;
+  // Half of the blur's room goes to larger cells, and half to a better bound.
+  for (std::size_t axis = 0; axis < blurs_.size(); ++axis)
+    wanted_[axis] /= 1 + blurs_[axis] * wanted_[axis] * leaning_[axis] / 2;
+  blurs_.clear();
 }
 
 bool GridLadder::shrink(double factor) {

@@ -29,11 +29,16 @@ class GridLadder {
  private:
   std::vector<std::size_t> shape() const;
   double cells() const;
+  /// Whether values for each previous action, on larger cells, would be as sharp for less work.
+  bool memory_pays() const;
 
   Problem problem_;
   std::vector<double> errors_;  ///< The sensor's, where they count in whole cells; or empty.
   std::vector<double> wanted_;  ///< Cells by axis, before rounding.
   std::vector<double> leaning_;
+  /// By axis, as a share of its range: how far an unknown held input spreads a step. Empty once
+  /// that input is known, or if that is no choice.
+  std::vector<double> blurs_;
 };
 
 }  // namespace surefoot

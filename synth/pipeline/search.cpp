@@ -28,8 +28,6 @@ constexpr double reserve_share = 20;
 constexpr double rehearsal_work = 2e9;
 /// What a search may spend once there is evidence, but no more, that it is in vain.
 constexpr double doubtful_work = 8e9;
-/// For a grid that has no finer one.
-constexpr double endless_patience = 1e6;
 /// An attempt that is expected to take more is announced.
 constexpr double long_work = 4e9;
 

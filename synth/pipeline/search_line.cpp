@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numbers>
 #include <utility>
+#include "synth/model/step_model.h"
 #include "synth/pipeline/nominal_system.h"
 #include "synth/solver/engines.h"
 #include "synth/support/error.h"
@@ -79,11 +80,13 @@ void SearchLine::advance(const Trial& trial) {
                        trial.start});
     is_barren_ = trial.start < least_telling && is_far_finer_than_steps(*next_, analysed);
   }
+  const std::size_t remembered = next_ ? memories(*next_) : 0;
   close();
   if (!ladder_ || (is_too_large && stalls_ >= 2) || has_stalled()) return;
   ladder_->lean(trial.roughness);
   ladder_->grow(trial.start > 0.9 ? 1.7 : trial.start > 0.01 ? 2.2 : 2.8);
   prepare();
+  if (next_ && memories(*next_) != remembered) points_.clear();
 }
 
 std::optional<double> SearchLine::ceiling() const {

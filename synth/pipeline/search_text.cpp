@@ -50,9 +50,10 @@ std::string lines_to_paste(const Problem& given, const Problem& found) {
   if (found.settings.engine != given.settings.engine) solver += "  engine = \"frontier\"\n";
   if (found.settings.values != given.settings.values && !keeps_measured_cells(found))
     solver += "  values = \"true\"\n";
-  if (found.settings.memory == ActionMemory::action &&
-      given.settings.memory != ActionMemory::action)
-    solver += "  memory = \"action\"\n";
+  Problem unset = found;
+  unset.settings.memory = given.settings.memory;
+  if (memories(found) != memories(unset))
+    solver += fmt::format("  memory = \"{}\"\n", memories(found) > 1 ? "action" : "none");
   if (found.settings.refine != given.settings.refine) {
     solver += fmt::format("  refine = [{}]\n", joined(found.settings.refine, ", "));
   }

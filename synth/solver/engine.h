@@ -18,6 +18,7 @@ struct WorkLimit {
   /// The same for as long as the initial box is far from `require`. Unless it is `none`, the solve
   /// may give up, with no solution.
   double without_hope = none;
+  bool has_finer_grid = false;  ///< Whether one will be tried if this misses the requirement.
 };
 
 /// What a solve saw on its way. It guides the search, and proves nothing.

@@ -1,5 +1,7 @@
 #include "synth/solver/initial.h"
 
+#include <algorithm>
+
 #include "synth/guarantee/start_rules.h"
 
 namespace surefoot {
@@ -16,9 +18,13 @@ Interval bounds_over(const Solution& solution, const Box& box) {
 
 std::optional<Interval> initial_bounds(const Problem& problem, const Solution& solution) {
   if (!problem.spec.initial) return std::nullopt;
+  const auto of_cell = [&](std::size_t cell) {
+    const double sharper = solution.initial_lower.empty() ? 0 : solution.initial_lower[cell];
+    return Interval{std::max(solution.lower[cell], sharper), solution.upper[cell]};
+  };
   return StartRules(as_analysed(problem, solution.analysis), solution.grid,
                     solution.analysis.edge_shifts)
-      .bounds(bounds_by_cell(solution), *problem.spec.initial);
+      .bounds({solution.grid, of_cell}, *problem.spec.initial);
 }
 
 }  // namespace surefoot

@@ -57,6 +57,9 @@ struct Solution {
   Summary summary;
   std::size_t sweeps = 0;
   bool converged = true;  ///< False if an infinite horizon stopped at the limit on sweeps.
+  /// With a sensor: `lower` for just those starts of a cell that are in the initial box, which may
+  /// be read in fewer cells. Else empty.
+  std::vector<double> initial_lower = {};
 };
 
 }  // namespace surefoot

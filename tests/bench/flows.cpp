@@ -5,6 +5,7 @@
 #include "synth/formats/problem_file.h"
 #include "tests/bench/sections.h"
 #include "tests/bench/table.h"
+#include "tests/reference/expected.h"
 #include "tests/support/sampled_flow.h"
 
 namespace surefoot::bench {
@@ -66,16 +67,15 @@ double microseconds_per_pair(const Problem& problem, const Flow& flow) {
 bool print_flows() {
   constexpr std::size_t pairs = 101;
   const std::vector<FlowCase> cases = {
-      {"balance", 0.1, {64}},           {"cruise", 0.5, {48, 48, 16}},
-      {"landing", 0.2, {128}},          {"mountain_car", 8, {128}},
-      {"swing_up", 0.2, {128}},         {"rover", 0.5, {48, 48, 32}},
-      {"drone", 0.4, {32, 24, 32, 24}}, {"cart_pole_balance", 0.1, {32}}};
+      {"robots/balance", 0.1, {64}},           {"robots/cruise", 0.5, {48, 48, 16}},
+      {"robots/landing", 0.2, {128}},          {"mountain_car", 8, {128}},
+      {"robots/swing_up", 0.2, {128}},         {"robots/rover", 0.5, {48, 48, 32}},
+      {"robots/drone", 0.4, {32, 24, 32, 24}}, {"cart_pole_balance", 0.1, {32}}};
   Table table({"Example", "Period", "Cells", "Microseconds per pair", "Wider at the median, %",
                "At most, %", "Target"});
   for (const FlowCase& run : cases) {
-    const Problem problem =
-        read_problem(fmt::format("{}/synth/examples/{}.toml", SUREFOOT_SOURCE_DIR, run.example),
-                     {.period = run.period, .cells = run.cells});
+    const Problem problem = read_problem(reference::example_path(run.example),
+                                         {.period = run.period, .cells = run.cells});
     const Flow& flow = *problem.dynamics.front().mean.function->flow();
     const double microseconds = microseconds_per_pair(problem, flow);
     std::mt19937_64 random;

@@ -25,11 +25,18 @@ struct Robot {
 };
 
 std::vector<Robot> robots() {
-  return {{"balance", 0.1, {64, 64}, 300, 2},       {"cruise", 0.5, {48, 48, 16}, 300, 2},
-          {"landing", 0.2, {128, 128}, 50, 4},      {"mountain_car", 8, {128, 128}, 50, 4},
-          {"swing_up", 0.2, {128, 128}, 50, 8},     {"rover", 0.5, {48, 48, 32}, 50, 16},
-          {"turtlebot", 1, {112, 104, 32}, 50, 32}, {"drone", 0.4, {32, 24, 32, 24}, 50, 64}};
+  return {
+      {"robots/balance", 0.1, {64, 64}, 300, 2},   {"robots/cruise", 0.5, {48, 48, 16}, 300, 2},
+      {"robots/landing", 0.2, {128, 128}, 50, 4},  {"mountain_car", 8, {128, 128}, 50, 4},
+      {"robots/swing_up", 0.2, {128, 128}, 50, 8}, {"robots/rover", 0.5, {48, 48, 32}, 50, 16},
+      {"turtlebot", 1, {112, 104, 32}, 50, 32},    {"robots/drone", 0.4, {32, 24, 32, 24}, 50, 64}};
 }
+
+struct Search {
+  std::string example;
+  double most;                ///< Times linear_7d.
+  std::size_t kibibytes = 0;  ///< No limit.
+};
 
 std::string bound_text(const Measurement& run) {
   return fmt::format("{:.4f}", std::floor(run.initial_lower * 1e4) / 1e4);
@@ -75,23 +82,30 @@ bool print_robots() {
 }
 
 bool print_search() {
+  std::vector<Search> searches = {{"balance", 5}, {"landing", 5}, {"swing_up", 5},
+                                  {"cruise", 20}, {"rover", 20},  {"drone", 100}};
+  for (const Robot& robot : robots()) {
+    const double most = robot.cells.size() == 2 ? 5 : robot.cells.size() == 3 ? 20 : 100;
+    searches.push_back({robot.example, most, robot.kibibytes});
+  }
   const double unit = measure_synthesis({"linear_7d"}).value_or(Measurement()).whole();
   Table table({"Robot", "Cells found", "Bound", "Bytes", "Whole, s", "Times linear_7d", "Target"});
-  for (const Robot& robot : robots()) {
-    const auto found = measure_synthesis({robot.example, [&](Problem& problem) {
-                                            problem.settings.max_bytes = 1024 * robot.kibibytes;
+  for (const Search& search : searches) {
+    const std::size_t bytes = 1024 * search.kibibytes;
+    const auto found = measure_synthesis({search.example, [&](Problem& problem) {
+                                            if (bytes > 0) problem.settings.max_bytes = bytes;
                                           }});
     if (!found) {
-      Table::row({robot.example, "skipped: set SUREFOOT_DATA_DIR"});
+      Table::row({search.example, "skipped: set SUREFOOT_DATA_DIR"});
       continue;
     }
-    const double most = robot.cells.size() == 2 ? 5 : robot.cells.size() == 3 ? 20 : 100;
-    const bool is_met = found->whole() <= most * unit && found->initial_lower >= 0.99 &&
-                        found->policy_bytes <= 1024 * robot.kibibytes;
-    Table::row({robot.example, std::to_string(found->cells), bound_text(*found),
+    const bool is_met = found->whole() <= search.most * unit && found->initial_lower >= 0.99 &&
+                        (bytes == 0 || found->policy_bytes <= bytes);
+    const std::string size = bytes > 0 ? fmt::format(", {} KiB", search.kibibytes) : "";
+    Table::row({search.example, std::to_string(found->cells), bound_text(*found),
                 std::to_string(found->policy_bytes), rounded(found->whole()),
                 rounded(found->whole() / unit),
-                table.verdict(is_met, fmt::format("{}, 0.99, {} KiB", most, robot.kibibytes))});
+                table.verdict(is_met, fmt::format("{}, 0.99{}", search.most, size))});
   }
   return table.all_met();
 }

@@ -51,6 +51,30 @@ TEST_CASE("a decay's image is its exponential") {
               1e-9);
 }
 
+TEST_CASE("one tube tells where each held input leads") {
+  // From rest, x' = u - a x^3 - x. The held input acts for 0.1 s, and then u = 1 for 0.4 s.
+  for (const double cubic : {0.0, 0.05}) {
+    const FlowDynamics flow = flow_of({"u - " + std::to_string(cubic) + "*x^3 - x"}, 0.5);
+    const Box box = {{0, 0}};
+    const double input = 1;
+    const Box none(1);
+    const std::size_t output = 0;
+    Box tube(flow.tube_size());
+    flow.enclose_tube({1, box, 0, {&input, 1}, none}, {0.1, {{-1, 3}}, {}, 5}, {&output, 1}, tube);
+    const Interval base = tube[2 * flow.pieces() + 3];
+    const Interval slope = tube[2 * flow.pieces() + 4];
+    for (const double held : {-1.0, 0.3, 3.0}) {
+      double x = 0;
+      for (int step = 0; step < 500'000; ++step)
+        x += 1e-6 * ((step < 100'000 ? held : input) - cubic * x * x * x - x);
+      const double shift = slope.middle() * (held - 1);
+      CHECK(base.lower + shift <= x + 1e-6);
+      CHECK(base.upper + shift >= x - 1e-6);
+    }
+    CHECK(base.width() < 0.05 * tube[flow.pieces()].width());
+  }
+}
+
 TEST_CASE("a harmonic oscillator turns a box without growing it") {
   const Box image = image_of(flow_of({"y", "-x"}, 20.5 * pi), {{1, 1.1}, {0, 0.2}});
   CHECK(image[0].contains(1e-13));

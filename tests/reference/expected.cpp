@@ -44,9 +44,13 @@ const std::vector<Expected>& expected_results() {
   return rows;
 }
 
-Problem example(const std::string& name) {
-  return read_problem(SUREFOOT_SOURCE_DIR "/synth/examples/" + name + ".toml");
+std::string example_path(const std::string& name) {
+  return SUREFOOT_SOURCE_DIR +
+         std::string(name.starts_with("robots/") ? "/tests/bench/" : "/synth/examples/") + name +
+         ".toml";
 }
+
+Problem example(const std::string& name) { return read_problem(example_path(name)); }
 
 std::optional<Problem> find_example(const std::string& name) {
   if (name != "dubins_gp" && name != "turtlebot") return example(name);

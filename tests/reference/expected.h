@@ -23,10 +23,12 @@ const std::vector<Expected>& expected_results();
 
 /// A problem of synth/examples/. "dubins_gp" is the paper's own data, which is not distributed: it
 /// is read from $SUREFOOT_DATA_DIR/dubins_gp/, and there is none without that. Likewise
-/// "turtlebot", in turtlebot3/, with the map of the TurtleBot3 arena.
+/// "turtlebot", in turtlebot3/, with the map of the TurtleBot3 arena. "robots/NAME" is in
+/// tests/bench/: an example as the plain algorithm can solve it, with noise at decisions only.
 std::optional<Problem> find_example(const std::string& name);
 
 /// The same for an example that is always there.
 Problem example(const std::string& name);
+std::string example_path(const std::string& name);
 
 }  // namespace surefoot::reference

@@ -88,10 +88,10 @@ class PlainTubes {
                          {problem_.delay, held_inputs(problem_, memory), component.diffusion, 5.5},
                          axes, tubes);
       for (std::size_t piece = 0; piece < flow->pieces(); ++piece)
-        step.risk += piece_risk(tubes, piece);
+        step.risk += piece_risk(tubes, flow->pieces(), piece);
       for (const std::size_t axis : axes) {
         step.kept[axis] = tubes[axis * size + flow->pieces()];
-        step.deviations[axis] = tubes[(axis + 1) * size - 2].upper;
+        step.deviations[axis] = tubes[axis * size + 2 * flow->pieces() + 1].upper;
       }
     }
     const bool joins = flow != nullptr && !has_spread(problem_, component) &&
@@ -109,10 +109,10 @@ class PlainTubes {
     return step;
   }
 
-  double piece_risk(const Box& tubes, std::size_t piece) const {
+  double piece_risk(const Box& tubes, std::size_t pieces, std::size_t piece) const {
     const std::size_t size = tubes.size() / 2;
     const auto deviation = [&](std::size_t axis) {
-      return tubes[axis * size + size / 2 + piece].upper;
+      return tubes[axis * size + pieces + 1 + piece].upper;
     };
     const auto widened = [&](double level) {
       Box box;
@@ -134,7 +134,7 @@ class PlainTubes {
     for (std::size_t axis = 0; axis < 2; ++axis) {
       const Interval side = tubes[axis * size + piece];
       const Interval range = grid_.axis(axis).range();
-      const double steps = std::max(1.0, tubes[(axis + 1) * size - 1].upper);
+      const double steps = std::max(1.0, tubes[axis * size + 2 * pieces + 2].upper);
       risk += 2 * steps *
               (tail_of(side.lower - range.lower + 1e-12, deviation(axis)) +
                tail_of(range.upper - side.upper + 1e-12, deviation(axis)));

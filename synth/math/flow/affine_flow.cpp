@@ -230,7 +230,7 @@ Passage AffineFlow::passage(const Drive& drive, std::span<const Interval> box,
     }
     result.during[piece] = intersection(result.during[piece], direct.total());
   }
-  result.end.back() = end(drive, box, state);
+  result.held.base = result.end.back() = end(drive, box, state);
   return result;
 }
 

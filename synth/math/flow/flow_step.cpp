@@ -36,11 +36,13 @@ bool has_both_signs(Interval x) { return x.lower < 0 && x.upper > 0; }
 
 }  // namespace
 
-FlowStepper::FlowStepper(const VectorField& field, const std::vector<double>& diffusion)
+FlowStepper::FlowStepper(const VectorField& field, const std::vector<double>& diffusion,
+                         std::size_t held)
     : field_(field),
       states_(field.states()),
+      held_(held),
       linear_(field),
-      set_(states_, flow_pieces),
+      set_(states_, flow_pieces, held),
       velocities_(states_),
       next_(states_),
       signs_(states_),
@@ -209,10 +211,12 @@ void FlowStepper::map_set() {
     }
     matrix[row * n + row] += 1;
     origin[row] = linear_.middle(row);
-    loose[row] = time_ * (rest(row) + disturbed(row));
-    rounding[row] = flow_rounding * (set_.distance(row, origin[row]) + linear_.reach(row) +
-                                     time_ * std::abs(linear_.form(row).centre) + loose[row]) +
-                    flow_underflow;
+    loose[row] = time_ * (rest(row) + added_by(row, states_ + held_));
+    rounding[row] =
+        flow_rounding *
+            (set_.distance(row, origin[row]) + linear_.reach(row) +
+             time_ * (std::abs(linear_.form(row).centre) + rest(row) + disturbed(row))) +
+        flow_underflow;
     shift[row] = 0;
     error[row] = linear_.reach(row) + rounding[row];
   }
@@ -241,6 +245,37 @@ void FlowStepper::map_set() {
     error[row] += flow_rounding * (std::abs(shift[row]) + error[row]);
   }
   set_.map(matrix, origin, shift, error);
+  push_held();
+}
+
+/// A held variable is a part of f above, and so moves the set along the same integral.
+void FlowStepper::push_held() {
+  double* column = scratch_.data() + states_ * states_;
+  double* next = column + states_;
+  for (std::size_t variable = states_; variable < states_ + held_; ++variable) {
+    if (linear_.reach(variable) == 0) continue;
+    std::fill_n(column, states_, 0.0);
+    for (const double share : {1.0 / 4, 1.0 / 3, 1.0 / 2, 1.0}) {
+      for (std::size_t row = 0; row < states_; ++row) {
+        const double* slopes = linear_.slopes(row);
+        double sum = slopes[variable] * linear_.reach(variable);
+        for (std::size_t other = 0; other < states_; ++other) sum += slopes[other] * column[other];
+        next[row] = share * time_ * sum;
+      }
+      std::swap(column, next);
+    }
+    set_.push(variable - states_, column);
+  }
+}
+
+HeldResponse FlowStepper::response(std::size_t state, std::span<const Interval> held) const {
+  HeldResponse response{set_.unmarked_side(state)};
+  if (!(response.base.width() < box_[state].width())) return {box_[state]};
+  for (std::size_t index = 0; index < held_; ++index) {
+    if (const double reach = radius(held[index]); reach > 0)
+      response.slopes[index] = exactly(set_.marked(state, index)) / reach;
+  }
+  return response;
 }
 
 /// The highest path can't pass a level at which every velocity points down, and likewise the
@@ -270,9 +305,9 @@ void FlowStepper::bound_by_faces(std::size_t state) {
   }
 }
 
-double FlowStepper::disturbed(std::size_t state) const {
+double FlowStepper::added_by(std::size_t state, std::size_t first) const {
   double sum = 0;
-  for (std::size_t variable = states_; variable < box_.size(); ++variable) {
+  for (std::size_t variable = first; variable < box_.size(); ++variable) {
     sum += std::abs(linear_.slopes(state)[variable]) * linear_.reach(variable);
   }
   return sum;

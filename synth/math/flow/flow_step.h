@@ -7,6 +7,7 @@
 
 #include "synth/math/flow/gaussian_part.h"
 #include "synth/math/flow/linearization.h"
+#include "synth/math/flow/passage.h"
 #include "synth/math/flow/vector_field.h"
 #include "synth/math/flow/zonotope.h"
 #include "synth/math/interval.h"
@@ -22,8 +23,10 @@ namespace surefoot {
 /// of the state, and the tube the Gaussian part too. Each thread needs its own stepper.
 class FlowStepper {
  public:
-  /// `field` must outlive this. `diffusion` has a row for each of its states, or is empty.
-  explicit FlowStepper(const VectorField& field, const std::vector<double>& diffusion = {});
+  /// `field` must outlive this. `diffusion` has a row for each of its states, or is empty. The
+  /// first `held` variables after the states are constant until `disturb` makes them points.
+  explicit FlowStepper(const VectorField& field, const std::vector<double>& diffusion = {},
+                       std::size_t held = 0);
 
   /// `box` has a side per variable. False if the field is undefined on it.
   bool start(std::span<const Interval> box);
@@ -43,6 +46,8 @@ class FlowStepper {
 
   /// The states now.
   Interval side(std::size_t state) const { return box_[state]; }
+  /// The same for each value of the held variables, which had the sides `held`.
+  HeldResponse response(std::size_t state, std::span<const Interval> held) const;
   /// Throughout the step that was taken last.
   Interval velocity(std::size_t state) const { return velocities_[state]; }
 
@@ -54,7 +59,7 @@ class FlowStepper {
   /// The part of a velocity's uncertainty that the linearization adds.
   double rest(std::size_t state) const { return linear_.form(state).error; }
   /// The part that the disturbances add.
-  double disturbed(std::size_t state) const;
+  double disturbed(std::size_t state) const { return added_by(state, states_); }
   /// Roughly the share of `rest` that shorter steps would remove.
   double curable_share() const;
   /// Roughly the square of the greatest eigenvalue, in units of the step.
@@ -64,6 +69,9 @@ class FlowStepper {
 
  private:
   bool fit(std::span<const Interval> box);
+  /// To a velocity's uncertainty, by the variables from `first` on.
+  double added_by(std::size_t state, std::size_t first) const;
+  void push_held();
   void guess_tube();
   double noise_reach(std::size_t state) const { return noise_ ? noise_->reach(state) : 0; }
   Interval bounded_velocity(std::size_t state) const;
@@ -74,6 +82,7 @@ class FlowStepper {
 
   const VectorField& field_;
   std::size_t states_;
+  std::size_t held_;
   Linearization linear_;
   Zonotope set_;
   std::optional<GaussianPart> noise_;

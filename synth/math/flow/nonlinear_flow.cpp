@@ -31,6 +31,10 @@ void merge_passages(std::span<Passage> into, std::span<const Passage> other) {
         (into[state].*part)[piece] = hull((into[state].*part)[piece], (other[state].*part)[piece]);
       }
     }
+    HeldResponse& held = into[state].held;
+    held.base = hull(held.base, other[state].held.base);
+    for (std::size_t input = 0; input < flow_held_inputs; ++input)
+      held.slopes[input] = hull(held.slopes[input], other[state].held.slopes[input]);
     Scatter& scatter = into[state].scatter;
     const Scatter& more = other[state].scatter;
     for (std::size_t piece = 0; piece < flow_pieces; ++piece) {
@@ -60,7 +64,7 @@ NonlinearFlow::NonlinearFlow(const VectorField& field, double period, FlowCondit
     : field_(field),
       period_(period),
       conditions_(std::move(conditions)),
-      stepper_(field, conditions_.diffusion),
+      stepper_(field, conditions_.diffusion, conditions_.held),
       scales_(field.states()),
       spilled_(field.states()),
       before_(field.states()) {
@@ -124,6 +128,8 @@ bool NonlinearFlow::integrate(std::span<const Interval> box, std::span<Passage> 
     }
     stepper_.settle();
   }
+  for (std::size_t state = 0; state < passages.size(); ++state)
+    passages[state].held = stepper_.response(state, conditions_.early);
   return true;
 }
 

@@ -17,6 +17,7 @@ struct FlowConditions {
   double deviations = 0;               ///< Of the Gaussian part, for a step as long as a piece.
   double delay = 0;
   Box early = {};  ///< Until the delay is over: the sides of the variables that are not states.
+  std::size_t held = 0;  ///< How many of them, from the first, stay constant until then.
   /// Scales the number of steps that a period may take. A power of two.
   std::size_t patience = 1;
 };

@@ -31,6 +31,15 @@ struct Scatter {
   Interval end = {};  ///< Its deviation at the period's end.
 };
 
+/// So many inputs that are held through a delay are told apart from disturbances.
+constexpr std::size_t flow_held_inputs = 4;
+
+/// A coordinate lies in `base` plus the sum of slope * (a held input - the middle of its range).
+struct HeldResponse {
+  Interval base = {};
+  std::array<Interval, flow_held_inputs> slopes{};
+};
+
 /// What one coordinate does in each piece of a period, on all paths from a box. Under a diffusion,
 /// the intervals are about its bounded part.
 struct Passage {
@@ -38,6 +47,7 @@ struct Passage {
   std::array<Interval, flow_pieces> during;
   std::array<Interval, flow_pieces> velocity;
   Scatter scatter;
+  HeldResponse held;  ///< At the period's end.
 };
 
 /// The greatest absolute value, and NaN if `x` is undefined.

@@ -14,15 +14,16 @@ constexpr std::size_t first_generator = 2;
 
 }  // namespace
 
-Zonotope::Zonotope(std::size_t axes, std::size_t settlings)
+Zonotope::Zonotope(std::size_t axes, std::size_t settlings, std::size_t marked)
     : axes_(axes),
-      capacity_(first_generator + axes * (settlings + 1)),
+      marked_(marked),
+      capacity_(first_generator + marked + axes * (settlings + 1)),
       rows_(axes * capacity_),
       mapped_(rows_.size()),
       radii_(axes) {}
 
 void Zonotope::assign(std::span<const Interval> box) {
-  generators_ = 0;
+  generators_ = marked_;
   for (std::size_t axis = 0; axis < axes_; ++axis) replace(axis, box[axis]);
   settle();
 }
@@ -54,6 +55,14 @@ void Zonotope::map(const double* matrix, const double* origin, const double* tar
   rows_.swap(mapped_);
 }
 
+void Zonotope::push(std::size_t generator, const double* vector) {
+  for (std::size_t axis = 0; axis < axes_; ++axis) {
+    double& entry = rows_[axis * capacity_ + first_generator + generator];
+    entry += vector[axis];
+    radii_[axis] += std::abs(vector[axis]);
+  }
+}
+
 void Zonotope::settle() {
   for (std::size_t axis = 0; axis < axes_; ++axis) {
     double* row = &rows_[axis * capacity_];
@@ -75,6 +84,19 @@ Interval Zonotope::side(std::size_t axis) const {
   const double centre = rows_[axis * capacity_ + centre_column];
   const double extent = radii_[axis] + flow_rounding * (radii_[axis] + std::abs(centre));
   return {centre - extent, centre + extent};
+}
+
+Interval Zonotope::unmarked_side(std::size_t axis) const {
+  const double* row = &rows_[axis * capacity_];
+  double extent = row[box_column];
+  for (std::size_t generator = marked_; generator < generators_; ++generator)
+    extent += std::abs(row[first_generator + generator]);
+  extent += flow_rounding * (radii_[axis] + std::abs(row[centre_column]));
+  return {row[centre_column] - extent, row[centre_column] + extent};
+}
+
+double Zonotope::marked(std::size_t axis, std::size_t generator) const {
+  return rows_[axis * capacity_ + first_generator + generator];
 }
 
 double Zonotope::distance(std::size_t axis, double origin) const {

@@ -12,14 +12,18 @@ namespace surefoot {
 /// the generators exactly, where a box round the set would grow at every step.
 class Zonotope {
  public:
-  /// Leaves room for `settlings` calls of `settle` after each `assign`.
-  Zonotope(std::size_t axes, std::size_t settlings);
+  /// Leaves room for `settlings` calls of `settle` after each `assign`. The first `marked`
+  /// generators start at 0, and each stands for a constant of the caller's.
+  Zonotope(std::size_t axes, std::size_t settlings, std::size_t marked = 0);
 
   void assign(std::span<const Interval> box);
 
   /// Maps x to target + matrix * (x - origin) +- error. `matrix` is by rows. `error` must cover
   /// the rounding, which is below flow_rounding * (|target| + |matrix| * distance(origin)).
   void map(const double* matrix, const double* origin, const double* target, const double* error);
+
+  /// Adds a vector to a marked generator.
+  void push(std::size_t generator, const double* vector);
 
   /// Turns the box into generators.
   void settle();
@@ -28,11 +32,15 @@ class Zonotope {
   void replace(std::size_t axis, Interval side);
 
   Interval side(std::size_t axis) const;
+  /// The same if the marked generators count 0 times.
+  Interval unmarked_side(std::size_t axis) const;
+  double marked(std::size_t axis, std::size_t generator) const;
   /// The farthest that the coordinate is from `origin`.
   double distance(std::size_t axis, double origin) const;
 
  private:
   std::size_t axes_;
+  std::size_t marked_;
   std::size_t capacity_;
   std::size_t generators_ = 0;
   /// A row per axis, of `capacity_` entries: the centre, the box's radius, and the generators.

@@ -97,6 +97,8 @@ void improve_until_still(Planner& planner, Choice& choice, bool keeps_layers,
     if (choice.hope_since[place] == 0)
       choice.hope_since[place] = static_cast<std::uint32_t>(choice.sweeps + 1);
   };
+  // With tubes, the falls that are seen have built up over several sweeps.
+  const double caution = planner.abstraction().transitions->has_tubes() ? 1 : 2;
   Snapshot snapshot(checkpoint, choice, improvement);
   while (!choice.is_finished) {
     const bool has_changed = improvement.sweep(gained);
@@ -107,9 +109,10 @@ void improve_until_still(Planner& planner, Choice& choice, bool keeps_layers,
       choice.layers = Schedule(choice.actions.size());
     }
     const std::optional<double> drop = improvement.drop();
-    choice.has_risen = !drop;
-    const bool is_steady = !is_for_ever && drop > 0.0 &&
-                           planner.may_charge(2 * drop.value_or(1), remaining, choice.sweeps);
+    choice.drop = drop;
+    const bool is_steady =
+        !is_for_ever && drop > 0.0 &&
+        planner.may_charge(caution * drop.value_or(1), remaining, choice.sweeps, choice.values);
     const bool is_circling = thresholds.fall_weight > 1 && !is_for_ever &&
                              choice.sweeps % circle_sweeps == 0 &&
                              has_stood_still(planner, choice.values, choice.last_mean, remaining);

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <functional>
+#include <optional>
 #include <vector>
 #include "synth/solver/frontier/planner.h"
 
@@ -14,8 +15,8 @@ struct Choice {
   std::vector<std::uint32_t> hope_since;  ///< By place: the sweep that gave it hope, or 0.
   Schedule layers;                        ///< The table of each sweep, where they are kept.
   std::size_t sweeps = 0;
-  double last_mean = -1;   ///< Of the values, when it was last looked at.
-  bool has_risen = false;  ///< Whether the last sweep raised a value.
+  double last_mean = -1;           ///< Of the values, when it was last looked at.
+  std::optional<double> drop = 0;  ///< The last sweep's largest, or none if it raised a value.
   bool is_finished = false;
   bool is_cut_short = false;  ///< By the limit on work.
   bool converged = true;

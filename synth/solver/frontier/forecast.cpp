@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 #include "synth/solver/frontier/merit.h"
 
 namespace surefoot {
@@ -29,7 +30,8 @@ Forecast::Forecast(Planner& planner, const Choice& choice, const WorkLimit& limi
       choice_(choice),
       rises_(planner.control_product(planner.objective()).rises()),
       given_mean_(merit_of(planner, choice.values).mean),
-      hopeful_work_(limit.most) {
+      hopeful_work_(limit.most),
+      patient_work_(limit.without_hope) {
   // A value that only rises has then met the requirement for good.
   if (rises_) hopeful_work_ = WorkLimit::none;
   const bool starts_well = start_value(planner, choice.values) >= planner.enough();
@@ -39,13 +41,14 @@ Forecast::Forecast(Planner& planner, const Choice& choice, const WorkLimit& limi
 void Forecast::update() {
   const double start = start_value(planner_, choice_.values);
   starts_.push_back(start);
+  drops_.push_back(choice_.drop.value_or(1));
   outlook_ = start;
   if (choice_.is_finished) return;
   if (start >= planner_.enough()) planner_.limit_work(hopeful_work_);
   // Once a sweep raises no value, no later one does. With a sensor, some may trade actions for
   // ever.
   const bool has_sensor = planner_.observation().is_ambiguous();
-  const bool falls = !choice_.has_risen || (has_sensor && starts_.front() > start);
+  const bool falls = choice_.drop || (has_sensor && starts_.front() > start);
   if (rises_ || !falls) return;
   // A steady leak goes on for all the steps that remain.
   constexpr std::size_t stretch = 20;
@@ -55,6 +58,15 @@ void Forecast::update() {
   if (sweeps >= 2 * stretch && start > 0) {
     const double rate = std::min(1.0, start / starts_[sweeps - 1 - stretch]);
     outlook_ *= std::pow(rate, remaining / stretch);
+  }
+  // Where a leak is too large to be charged, a finer grid is quicker than all those steps.
+  const double last_work = planner_.work() - std::exchange(work_, planner_.work());
+  if (planner_.abstraction().transitions->has_tubes() && sweeps >= 2 * stretch &&
+      choice_.drop > 0.8 * drops_[sweeps - 1 - stretch / 2] &&
+      4 * last_work * remaining > patient_work_) {
+    planner_.limit_work(0);
+    outlook_ = std::max(0.0, std::min(outlook_, start - *choice_.drop * remaining));
+    return;
   }
   const double too_low = planner_.enough() - (1 - planner_.enough()) / 2;
   if (outlook_ >= too_low || sweeps < 2) return;

@@ -27,7 +27,11 @@ class Forecast {
   double given_mean_;  ///< Of the values before any sweep.
   std::vector<double> starts_;
   double outlook_ = 1;
-  double hopeful_work_;  ///< The limit once the start's value is enough.
+  double hopeful_work_;
+  double patient_work_;
+  double work_ = 0;  ///< Up to the last sweep.
+  std::vector<double>
+      drops_;  ///< By sweep: the largest.  ///< The limit once the start's value is enough.
   bool is_sure_to_miss_ = false;
 };
 

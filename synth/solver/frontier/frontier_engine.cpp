@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <utility>
+#include "synth/abstraction/tube_model.h"
 #include "synth/model/flow.h"
 #include "synth/model/mission/mission.h"
 #include "synth/model/step_model.h"
@@ -23,7 +24,8 @@ Cost frontier_cost(const Problem& problem, const Outline& outline, const SolverO
                      remembered;
   const auto pieces = static_cast<double>(problem.settings.split);
   const auto threads = static_cast<double>(thread_count(options.threads, outline.space.pairs()));
-  double bytes = 16e6 + modes * (4 * pairs + 130 * cells) + threads * 28 * outline.joint_targets();
+  double bytes = 16e6 + modes * ((uses_tubes(problem) ? 8 : 4) * pairs + 130 * cells) +
+                 threads * 28 * outline.joint_targets();
   if (problem.settings.checkpoint) bytes += modes * 8 * (pairs + 2 * cells);
   for (std::size_t index = 0; index < outline.components.size(); ++index) {
     const Flow* flow = problem.dynamics[index].mean.function->flow();
@@ -42,7 +44,7 @@ Cost frontier_cost(const Problem& problem, const Outline& outline, const SolverO
                                     outline.components.size());
   const double looks = std::min<double>(10, problem.spec.horizon.value_or(10));
   const double sweeping = modes * looks * pairs * (100 + 2 * pieces * outline.joint_targets());
-  return {(remembered * outline.enclosure_seconds +
+  return {((shares_tubes(problem) ? 1 : remembered) * outline.enclosure_seconds +
            1e-9 * sweeping / static_cast<double>(options.cluster.size)) /
               threads,
           bytes};
@@ -61,7 +63,7 @@ SolveResult solve_within(Planner& planner, const WorkLimit& limit, const Progres
   SolveResult result{std::nullopt, forecast.estimate()};
   if (!may_give_up || forecast.is_hopeful()) {
     planner.limit_work(may_give_up ? WorkLimit::none : planner.work() + limit.most);
-    result.solution = conclude_choice(planner, choice, progress);
+    result.solution = conclude_choice(planner, choice, limit.has_finer_grid, progress);
   }
   result.work = planner.work();
   return result;

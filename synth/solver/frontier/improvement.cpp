@@ -23,6 +23,8 @@ Improvement::Improvement(Planner& planner, const Thresholds& thresholds, std::sp
       actions_(actions),
       frozen_(std::move(frozen)),
       shortfalls_(values.size() * action_count_, falls_ ? 0 : 1),
+      screen_(planner.abstraction(), thresholds.measure,
+              thresholds.good_enough > 0 ? values.size() : 0),
       fronts_(product_.modes(), Front(planner.lattice())),
       stale_places_(actions.size()),
       stale_cells_(cells_) {
@@ -88,8 +90,10 @@ void Improvement::visit(Worker& worker, std::size_t cell, bool shares) {
       const Action own = observation_.is_exact() ? actions_[node] : 0;
       const auto is_rival = [&](std::size_t action) {
         if (thresholds_.good_enough == 0) return true;
-        const double most = ceiling(worker.pair, &values_[mode * cells_], action);
-        return most > 0 && (action == own || !observation_.is_exact() || most > worth(node, own));
+        const double held = observation_.is_exact() ? worth(node, own) : 0;
+        const double bar = observation_.is_exact() ? std::max(held, least_risen(values_[node])) : 0;
+        return screen_.passes(worker.pair, &values_[mode * cells_], node, action, bar,
+                              action == own ? 0 : held);
       };
       if (is_rival(own) && is_stale(own)) look_at(own);
       const bool may_settle = observation_.is_exact() && thresholds_.good_enough > 0;
@@ -192,8 +196,7 @@ void Improvement::revalue(Worker& worker, std::size_t cell) {
     const std::size_t node = mode * cells_ + cell;
     const double kept = values_[node];
     const bool may_fall = !rises_ || (!observation_.is_exact() && frozen_.empty());
-    if (value > kept + thresholds_.least + thresholds_.relative_rise * (1 - kept) ||
-        (may_fall && value < kept - thresholds_.least)) {
+    if (value > least_risen(kept) || (may_fall && value < kept - thresholds_.least)) {
       worker.updates.insert(worker.updates.end(), {static_cast<double>(node), value});
     }
   }

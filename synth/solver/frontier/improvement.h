@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "synth/solver/frontier/planner.h"
+#include "synth/solver/frontier/screen.h"
 
 namespace surefoot {
 
@@ -20,7 +21,7 @@ struct Thresholds {
   double discount = 1;       ///< Of each step.
   double fall_weight = 1;    ///< How many times as much a fall weighs as a rise.
   /// If above 0, a cell that lacks less than this to 1 looks for no better action, and no cell
-  /// looks at an action whose likeliest target rules it out.
+  /// looks at an action that the Screen rules out.
   double good_enough = 0;
 };
 
@@ -43,6 +44,10 @@ class Improvement {
 
  private:
   double worth(std::size_t node, std::size_t action) const;
+  /// What a value must pass for its rise to count.
+  double least_risen(double kept) const {
+    return kept + thresholds_.least + thresholds_.relative_rise * (1 - kept);
+  }
   void visit(Worker& worker, std::size_t cell, bool shares);
   void mark_places(std::size_t node);
   /// Calls `work` for each mark, and clears it. Returns the updates that it made.
@@ -70,6 +75,7 @@ class Improvement {
   std::vector<std::uint8_t> frozen_;
   /// By node, then action: 1 less the pair's worth, which a float holds well where it matters.
   std::vector<float> shortfalls_;
+  Screen screen_;
   std::vector<Front> fronts_;
   std::vector<std::size_t> moved_;  ///< The nodes of the fronts, after a sweep.
   std::vector<std::uint8_t> forced_;

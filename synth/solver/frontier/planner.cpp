@@ -5,6 +5,8 @@
 #include "synth/guarantee/start_cells.h"
 #include "synth/model/sensor.h"
 #include "synth/model/step_model.h"
+#include "synth/solver/frontier/merit.h"
+#include "synth/solver/frontier/screen.h"
 #include "synth/support/parallel.h"
 
 namespace surefoot {
@@ -88,12 +90,16 @@ Bound Planner::prove_on(const Product& product, const Schedule& policy, double d
       abstraction().transitions->has_tubes() || observation_.is_ambiguous() ? 50 : 10;
   Shortcuts shortcuts{least_change(rises), slacks * slack(), discount, options_.max_sweeps};
   shortcuts.should_stop = [&](bool has_risen, double drop, std::size_t remaining,
-                              std::size_t sweeps) {
-    return (heeds_limit && is_out_of_work()) || (!has_risen && may_charge(drop, remaining, sweeps));
+                              std::size_t sweeps, std::span<const double> values) {
+    return (heeds_limit && is_out_of_work()) ||
+           (!has_risen && may_charge(drop, remaining, sweeps, values));
   };
-  if (is_coarse()) {
-    shortcuts.is_hopeless = [](PairValue& pair, const double* values, std::size_t action) {
-      return ceiling(pair, values, action) == 0;
+  std::optional<Screen> screen;
+  if (is_coarse() && rises) {
+    screen.emplace(abstraction(), product.measure, product.modes() * lattice().cells());
+    shortcuts.is_hopeless = [&](PairValue& pair, const double* values, std::size_t node,
+                                std::size_t action, double bar) {
+      return !screen->passes(pair, values, node, action, bar, 0);
     };
   }
   return bound_policy(sweeper_, observation_, product, policy, shortcuts, progress);
@@ -131,10 +137,15 @@ void with_planner(const Abstraction& abstraction, const SolverOptions& options,
   });
 }
 
-bool Planner::may_charge(double drop, std::size_t remaining, std::size_t sweeps) const {
+bool Planner::may_charge(double drop, std::size_t remaining, std::size_t sweeps,
+                         std::span<const double> values) const {
   const double patience = std::max(1.0, static_cast<double>(sweeps) / 20);
   const double slacks = std::min(4 * patience * patience, std::max(30.0, patience));
-  return drop * static_cast<double>(remaining) <= slacks * slack();
+  const double charge = drop * static_cast<double>(remaining);
+  if (charge <= slacks * slack()) return true;
+  // Tubes leak for as long as the run lasts, so more sweeps would gain little.
+  return abstraction().transitions->has_tubes() && problem().settings.require && sweeps >= 24 &&
+         charge <= 0.6 * (start_value(*this, values) - enough());
 }
 
 }  // namespace surefoot

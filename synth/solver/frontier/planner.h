@@ -3,6 +3,7 @@
 #include <array>
 #include <functional>
 #include <optional>
+#include <span>
 #include <vector>
 #include "synth/model/objective.h"
 #include "synth/solver/engine.h"
@@ -44,8 +45,9 @@ class Planner {
   /// The least change of a value that is worth a sweep, if values only rise and if not.
   double least_change(bool rises) const;
   /// Whether `remaining` more steps, each of which loses at most `drop`, may be charged rather than
-  /// swept. The longer the sweeps have gone on, the more it allows.
-  bool may_charge(double drop, std::size_t remaining, std::size_t sweeps) const;
+  /// swept. The longer the sweeps have gone on, the more it allows. `values` are the present ones.
+  bool may_charge(double drop, std::size_t remaining, std::size_t sweeps,
+                  std::span<const double> values) const;
   /// The backup for sweeps that heed changes above `least_change`.
   Backup backup(Measure measure, double least_change, double discount = 1) const;
 
@@ -81,14 +83,5 @@ class Planner {
 /// Runs `work` with a planner, and with the threads standing by.
 void with_planner(const Abstraction& abstraction, const SolverOptions& options,
                   const std::function<void(Planner&)>& work);
-
-/// About the most that a pair can be worth, from its likeliest target alone. It is 0 if that target
-/// is worth nothing and may take most of the mass.
-inline double ceiling(PairValue& pair, const double* values, std::size_t action) {
-  if (pair.components() > 1) return 1;
-  const PairValue::Target target = pair.likeliest_target(action);
-  const double value = values[target.cell];
-  return value == 0 && target.chance > 0.7F ? 0 : 1 - target.chance * (1 - value);
-}
 
 }  // namespace surefoot

@@ -53,7 +53,7 @@ bool is_about_as_good(const Planner& planner, Merit merit, Merit best) {
          merit.mean >= best.mean - 0.03 && (merit.start >= enough || best.start < enough);
 }
 
-Proved prove_choice(Planner& planner, Choice& choice, const Progress& progress) {
+Proved prove_choice(Planner& planner, Choice& choice, bool is_tentative, const Progress& progress) {
   const Problem& problem = planner.problem();
   if (problem.spec.horizon == 0U) return prove(planner, Schedule(choice.actions.size()), progress);
   const auto prove_steady = [&] {
@@ -87,7 +87,7 @@ Proved prove_choice(Planner& planner, Choice& choice, const Progress& progress) 
 
   Proved steady = prove_steady();
   // Tubes need so many cells that a table for each step fits no chip.
-  if (uses_tubes(problem) && is_enough(steady)) return steady;
+  if (uses_tubes(problem) && (is_enough(steady) || is_tentative)) return steady;
   // A table that had stopped changing long before the start differs only near the end. With a
   // sensor, the early tables are drafts.
   const std::size_t horizon = problem.spec.horizon.value_or(0);
@@ -114,8 +114,10 @@ Proved prove(Planner& planner, Schedule policy, const Progress& progress) {
   return {std::move(policy), std::move(bound)};
 }
 
-Solution conclude_choice(Planner& planner, Choice& choice, const Progress& progress) {
-  Solution solution = complete(planner, prove_choice(planner, choice, progress), progress);
+Solution conclude_choice(Planner& planner, Choice& choice, bool is_tentative,
+                         const Progress& progress) {
+  Solution solution =
+      complete(planner, prove_choice(planner, choice, is_tentative, progress), progress);
   solution.converged = solution.converged && choice.converged;
   return solution;
 }
@@ -124,6 +126,14 @@ Solution complete(Planner& planner, Proved proved, const Progress& progress) {
   const Abstraction& abstraction = planner.abstraction();
   const bool maximizes = planner.objective() == Measure::least_success;
   Bound other = planner.opposite_bound(proved.policy, proved.bound, progress);
+  const Problem& problem = planner.problem();
+  Solution solution;
+  if (keeps_measured_cells(problem) && problem.spec.initial) {
+    solution.initial_lower =
+        start_values(abstraction, Measure::least_success, (maximizes ? proved.bound : other).values,
+                     &*problem.spec.initial);
+    if (planner.is_coarse()) level(solution.initial_lower, 0.999 * planner.slack());
+  }
   for (Bound* bound : {&proved.bound, &other}) {
     const bool is_success = (bound == &other) != maximizes;
     bound->values =
@@ -134,7 +144,6 @@ Solution complete(Planner& planner, Proved proved, const Progress& progress) {
   const bool is_large = planner.is_coarse() && abstraction.grid.cells() > most_unlevelled_cells;
   if (is_large && uses_tubes(planner.problem()) && planner.problem().settings.require)
     level_far(proved.bound.values, planner);
-  Solution solution;
   solution.policy = std::move(proved.policy);
   solution.grid = abstraction.grid;
   solution.lower = std::move((maximizes ? proved.bound : other).values);
@@ -145,7 +154,6 @@ Solution complete(Planner& planner, Proved proved, const Progress& progress) {
   if (!is_implied(planner.problem(), planner.accuracy()))
     solution.analysis.accuracy = planner.accuracy();
   solution.analysis.edge_shifts = abstraction.readout->shifts();
-  const Problem& problem = planner.problem();
   if (uses_tubes(problem)) {
     solution.analysis.values =
         keeps_measured_cells(problem) ? ValueCells::measured : ValueCells::true_cells;

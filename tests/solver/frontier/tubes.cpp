@@ -22,6 +22,8 @@ const std::pair<std::string, TubeCase> tube_cases[] = {
      {"time.delay = 0.3\nsensor.stddev = 0.002", false}},
     {cart + std::string("diffusion = [0, 0.04]"),
      {"time.delay = 0.02\nsensor.stddev = 0.004\nsolver.values = 'true'", false}},
+    {cart + std::string("diffusion = [0, 0.04]"),
+     {"time.delay = 0.1\nsolver.memory = 'action'", false}},
     {cart + std::string("stddev = [0.02, 0.05]"), {"time.delay = 0.5", true}},
     {"mean = ['x + 0.47*v + 0.11*u', '0.78*v + 0.44*u'], stddev = [0.03, 0.06]",
      {"sensor.error = [0.011, 0.007]\nsolver.values = 'measured'", true}}};

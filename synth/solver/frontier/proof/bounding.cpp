@@ -86,7 +86,7 @@ class Bounding {
           backup_.is_qualitative
               ? has_settled
               : shortcuts_.should_stop &&
-                    shortcuts_.should_stop(has_risen_, drop_, remaining, bound.sweeps);
+                    shortcuts_.should_stop(has_risen_, drop_, remaining, bound.sweeps, values_);
       is_done = remaining == 0 || (may_stop && bound.sweeps >= policy_.layers());
       if (is_done && horizon_) charge += static_cast<double>(remaining) * (drop_ + ignored_drop_);
     }
@@ -151,11 +151,12 @@ class Bounding {
       } else if (!played_.empty()) {
         for (const Option& option : options) played_[cell] |= 1U << option.second;
       }
+      const double bar = kept + (least_ + shortcuts_.relative_rise * (1 - kept));
       const auto is_hopeless = [&](const Option& option) {
-        return shortcuts_.is_hopeless(worker.pair, &values_[option.first * cells_], option.second);
+        return shortcuts_.is_hopeless(worker.pair, &values_[option.first * cells_], node,
+                                      option.second, bar);
       };
-      if (only_rises_ && shortcuts_.is_hopeless != nullptr &&
-          std::ranges::any_of(options, is_hopeless)) {
+      if (only_rises_ && shortcuts_.is_hopeless && std::ranges::any_of(options, is_hopeless)) {
         continue;
       }
       const auto sees_front = [&](const Option& option) {
@@ -170,8 +171,7 @@ class Bounding {
         value = std::min(
             value, worker.pair.value(backup_, &values_[option.first * cells_], option.second));
       }
-      const double least_rise = least_ + shortcuts_.relative_rise * (1 - kept);
-      if (value > kept + least_rise || (value < kept && !only_rises_)) {
+      if (value > bar || (value < kept && !only_rises_)) {
         worker.updates.insert(worker.updates.end(), {static_cast<double>(node), value});
       }
     }

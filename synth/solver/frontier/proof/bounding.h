@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <functional>
+#include <span>
 #include <vector>
 #include "synth/solver/frontier/proof/product.h"
 #include "synth/solver/frontier/proof/sweeper.h"
@@ -23,10 +24,14 @@ struct Shortcuts {
   double discount = 1;       ///< Of each step.
   std::size_t most_sweeps = SIZE_MAX;  ///< Without a horizon.
   /// Whether to stop and charge the steps that remain. `drop` is the last sweep's largest.
-  std::function<bool(bool has_risen, double drop, std::size_t remaining, std::size_t sweeps)>
+  std::function<bool(bool has_risen, double drop, std::size_t remaining, std::size_t sweeps,
+                     std::span<const double> values)>
       should_stop = {};
-  /// Whether to pass over a pair. It is asked only where values can't fall.
-  bool (*is_hopeless)(PairValue& pair, const double* values, std::size_t action) = nullptr;
+  /// Whether to pass over a pair, as being worth no more than `bar`. It is asked only where values
+  /// can't fall.
+  std::function<bool(PairValue& pair, const double* values, std::size_t node, std::size_t action,
+                     double bar)>
+      is_hopeless = {};
 };
 
 /// Whether more steps never lower a value: there is one table, and nothing is won by waiting.

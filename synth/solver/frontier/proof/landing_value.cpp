@@ -265,6 +265,23 @@ Interval LandingValue::range(const double* values) {
   return range;
 }
 
+std::uint32_t LandingValue::worst_of_core(const double* values) {
+  const std::size_t last = sides_.size() - 1;
+  const std::span<const Row> rows = list_rows(last, true);
+  const Window core = sides_[last].landing->core;
+  std::uint32_t worst = 0;
+  double least = 2;
+  for (std::size_t cell = core.first; cell < core.end; ++cell) {
+    const std::uint32_t column = place(last, cell);
+    for (const Row row : rows) {
+      const double value = values[column + row.offset];
+      worst = either(value < least, column + row.offset, worst);
+      least = std::min(least, value);
+    }
+  }
+  return worst;
+}
+
 double LandingValue::mean(const double* values) {
   const std::size_t last = sides_.size() - 1;
   const std::span<const Row> rows = list_rows(last, true);

@@ -32,8 +32,9 @@ class LandingValue {
   double by_stretches(Measure measure, const double* values, const double* goal);
   /// Over the whole window.
   Interval range(const double* values);
-  /// Over the core. It bounds nothing.
+  /// These two are over the core, and bound nothing.
   double mean(const double* values);
+  std::uint32_t worst_of_core(const double* values);
 
  private:
   using Twin = double __attribute__((vector_size(2 * sizeof(double))));

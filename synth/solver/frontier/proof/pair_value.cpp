@@ -298,40 +298,57 @@ double PairValue::component_value(const Backup& backup, const double* values, st
   return std::max(0.0, expectation(backup, values, component) - harm);
 }
 
-double PairValue::landing_value(const Backup& backup, const double* values, std::size_t component) {
-  values += first_axis_ * box_[0].first * std::size_t{lattice_.stride(0)};
-  std::size_t terms = 1;
+PairValue::Aim PairValue::aim_landing(std::size_t component) {
+  Aim aim{1, false, false, false};
   std::size_t peak = 0;
   bool is_wide = axes_ <= 2;
-  bool may_leave = false;
-  bool may_leave_grid = false;
   for (std::size_t axis = 0; axis < axes_; ++axis) {
     const Pattern& pattern = *patterns_[axis];
     const Landing& landing =
         transitions_.moves()[component * axes_ + axis].landings->landing(pattern);
     const std::uint32_t first = box_[first_axis_ + axis].first;
     landing_.side(axis) = {&landing, first};
-    terms = std::min(terms * landing.stretches.size(), most_terms);
+    aim.terms = std::min(aim.terms * landing.stretches.size(), most_terms);
     const std::uint32_t size = lattice_.size(first_axis_ + axis);
     peak = peak * size + first + pattern.peak - (first + pattern.peak < size ? 0 : size);
     is_wide = is_wide || landing.is_wide;
-    may_leave = may_leave || pattern.may_leave;
-    may_leave_grid =
-        may_leave_grid || std::max(landing.escapes[0], landing.escapes[1]) > landing.beyond;
+    aim.may_leave = aim.may_leave || pattern.may_leave;
+    aim.may_leave_grid =
+        aim.may_leave_grid || std::max(landing.escapes[0], landing.escapes[1]) > landing.beyond;
   }
-  work_ += 100 + count_;
+  if (!is_wide || aim.terms == most_terms) aim.terms = 0;
+  aim.is_near_goal = !transitions_.goal().empty() && transitions_.goal()[peak] > 0;
+  return aim;
+}
+
+bool PairValue::is_blocked(std::size_t action) const {
+  const SharedTransitions::Hazards& hazards = transitions_.hazards(0, memory_);
+  return risk_in(hazards.unenclosed, action) > 0 || risk_in(hazards.paths, action) >= 1;
+}
+
+std::optional<std::uint32_t> PairValue::worst_target(const double* values, std::size_t action) {
+  targets(0, action);
+  const Aim aim = aim_landing(0);
+  if (aim.terms > 0 || aim.is_near_goal) return std::nullopt;
+  const std::uint32_t offset = first_axis_ > 0 ? box_[0].first * lattice_.stride(0) : 0;
+  return offset + landing_.worst_of_core(values + offset);
+}
+
+double PairValue::landing_value(const Backup& backup, const double* values, std::size_t component) {
+  values += first_axis_ * box_[0].first * std::size_t{lattice_.stride(0)};
+  const Aim aim = aim_landing(component);
+  work_ += 300 + count_;
   if (backup.measure == Measure::nominal) return landing_.mean(values);
-  if (backup.is_qualitative) return landing_.range(values).lower == 1 && !may_leave ? 1 : 0;
+  if (backup.is_qualitative) return landing_.range(values).lower == 1 && !aim.may_leave ? 1 : 0;
   const bool has_goal = backup.measure == Measure::least_success && !transitions_.goal().empty();
   const double* goal = has_goal ? transitions_.goal().data() : nullptr;
   const auto is_flat = [&] {
-    return !may_leave_grid && landing_.range(values).width() <= backup.flat &&
+    return !aim.may_leave_grid && landing_.range(values).width() <= backup.flat &&
            (goal == nullptr || landing_.range(goal).upper == 0);
   };
-  if (!is_wide || terms == 0 || terms == most_terms || is_flat()) {
-    return landing_.by_faces(backup.measure, values, has_goal && goal[peak] > 0 ? goal : nullptr);
-  }
-  work_ += 3 * terms;
+  if (aim.terms == 0 || is_flat())
+    return landing_.by_faces(backup.measure, values, aim.is_near_goal ? goal : nullptr);
+  work_ += 3 * aim.terms;
   return landing_.by_stretches(backup.measure, values, goal);
 }
 

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <map>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -46,6 +47,11 @@ class PairValue {
   };
   /// Of the first component. No bound rests on it.
   Target likeliest_target(std::size_t action);
+  /// Of a tube: the cell that is worth least in its core, if the pair is worth no more than that.
+  /// No bound rests on it.
+  std::optional<std::uint32_t> worst_target(const double* values, std::size_t action);
+  /// Whether the first component's path may well fail.
+  bool is_blocked(std::size_t action) const;
   /// Rounding error has been taken off, unless the measure is the nominal one.
   double value(const Backup& backup, const double* values, std::size_t action);
   /// The upper probability of a target on an axis of the lattice, after `targets`.
@@ -65,7 +71,15 @@ class PairValue {
                          std::size_t action);
   /// Over the cells of the last `targets`.
   double expectation(const Backup& backup, const double* values, std::size_t component);
-  /// The same for a tube.
+  struct Aim {
+    std::size_t terms;  ///< Of the exact expectation, or 0 if that is not to be used.
+    bool is_near_goal;  ///< Whether the run may be won in cells that are not worth 1.
+    bool may_leave;
+    bool may_leave_grid;
+  };
+  /// Shows the last `targets` to `landing_`.
+  Aim aim_landing(std::size_t component);
+  /// As `expectation`, for a tube.
   double landing_value(const Backup& backup, const double* values, std::size_t component);
   /// Copies the targets' values, in the order of removal, and returns their range.
   Interval gather(const double* values);

@@ -1,6 +1,7 @@
 #include "synth/solver/frontier/proof/start_values.h"
 
 #include <algorithm>
+#include <optional>
 
 #include "synth/abstraction/transitions.h"
 #include "synth/math/interval_arithmetic.h"
@@ -10,9 +11,22 @@
 #include "synth/solver/frontier/proof/lattice.h"
 
 namespace surefoot {
+namespace {
+
+/// Holds what `cell` has of `range`, but for the rounding of a turn. All of it if that is nothing.
+Interval part_of_cell(const Axis& axis, Interval cell, Interval range) {
+  std::optional<Interval> part;
+  for (const Interval side : axis.wrap(range)) {
+    const Interval common{std::max(side.lower, cell.lower), std::min(side.upper, cell.upper)};
+    if (common.width() >= 0) part = hull(part.value_or(common), common);
+  }
+  return part.value_or(cell);
+}
+
+}  // namespace
 
 std::vector<double> start_values(const Abstraction& abstraction, Measure measure,
-                                 std::vector<double> values) {
+                                 std::vector<double> values, const Box* within) {
   const Problem& problem = abstraction.transitions->problem();
   values.resize(abstraction.grid.cells());
   if (!uses_tubes(problem) || !has_sensor(problem)) return values;
@@ -23,19 +37,25 @@ std::vector<double> start_values(const Abstraction& abstraction, Measure measure
     if (window[axis] == 0) continue;
     const auto radius = static_cast<std::int64_t>(keeps_measured_cells(problem) ? radii[axis] : 0);
     const Interval accepted = abstraction.readout->accepted(axis);
+    const double rounding = rounding_margin(abstraction.grid.axis(axis));
     const std::size_t stride = lattice.stride(axis);
     const std::vector<double> before = values;
     for (std::size_t row = 0; row < values.size(); row += stride) {
       const std::size_t own = row / stride % lattice.size(axis);
-      const Window cells = lattice.window(axis, static_cast<std::int64_t>(own) - radius,
-                                          static_cast<std::int64_t>(own) + radius);
+      const Interval side = abstraction.grid.axis(axis).cell(own);
+      const Interval starts = within != nullptr
+                                  ? part_of_cell(abstraction.grid.axis(axis), side, (*within)[axis])
+                                  : side;
+      const Interval readings = starts + Interval{-window[axis], window[axis]};
+      const Interval floats = readings + Interval{-rounding, rounding};
+      const Window cells = lattice.window(
+          axis, static_cast<std::int64_t>(own) - (floats.lower > side.lower ? 0 : radius),
+          static_cast<std::int64_t>(own) + (floats.upper < side.upper ? 0 : radius));
       for (std::size_t other = cells.first; other < cells.end; ++other) {
         const double* read = &before[row - own * stride + other % lattice.size(axis) * stride];
         for (std::size_t rest = 0; rest < stride; ++rest)
           values[row + rest] = std::min(values[row + rest], read[rest]);
       }
-      const Interval readings =
-          abstraction.grid.axis(axis).cell(own) + Interval{-window[axis], window[axis]};
       const bool may_be_refused =
           readings.lower < accepted.lower || readings.upper > accepted.upper;
       if (may_be_refused && measure == Measure::least_success) std::fill_n(&values[row], stride, 0);

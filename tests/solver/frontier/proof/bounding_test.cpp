@@ -48,9 +48,12 @@ TEST_CASE("no shortcut, however rash, lifts a bound above the true chance") {
     for (const double least : {0.0, 1e-3, 0.01, 0.5}) {
       Shortcuts rash{least, least};
       CHECK(bound_with(rash) <= each.second);
-      rash.should_stop = [](bool, double, std::size_t, std::size_t sweeps) { return sweeps >= 2; };
+      rash.should_stop = [](bool, double, std::size_t, std::size_t sweeps,
+                            std::span<const double>) { return sweeps >= 2; };
       CHECK(bound_with(rash) <= each.second);
-      rash.is_hopeless = [](PairValue&, const double*, std::size_t) { return true; };
+      rash.is_hopeless = [](PairValue&, const double*, std::size_t, std::size_t, double) {
+        return true;
+      };
       CHECK(bound_with(rash) <= each.second);
     }
   }
