@@ -67,8 +67,9 @@ class BudgetSearch {
   /// The frontier engine finds the table, from `table` if there is one. The problem's own engine
   /// certifies it.
   void merge_table(const Abstraction& abstraction, std::vector<Action> table, Merit merit) {
-    const auto fits = [&](const Schedule& policy) {
-      return size_with(policy) <= problem_.settings.max_bytes;
+    const auto size = [&](const Schedule& policy) {
+      return static_cast<double>(size_with(policy)) /
+             static_cast<double>(problem_.settings.max_bytes.value_or(1));
     };
     SolverOptions coarse = options_;
     coarse.accuracy = coarse_accuracy(problem_);
@@ -78,9 +79,10 @@ class BudgetSearch {
         choose_actions(planner, choice, {}, progress_);
         table = std::move(choice.actions);
       }
-      std::optional<Shrunk> shrunk = shrink_table(planner, table, merit, fits, progress_);
+      std::optional<Shrunk> shrunk = shrink_table(planner, table, merit, size, progress_);
+      best_.work = planner.work();
       if (!shrunk) return;
-      // Any other accuracy than the problem's own would take bytes that `fits` did not count.
+      // Any other accuracy than the problem's own would take bytes that `size` did not count.
       Solution trial = abstraction_.engine == Engine::frontier && is_coarse()
                            ? complete(planner, std::move(shrunk->proved), progress_)
                            : evaluate(abstraction_, shrunk->proved.policy, options_, progress_);

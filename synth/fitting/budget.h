@@ -24,6 +24,7 @@ struct Fitted {
   std::optional<double> kept_share = {};
   /// If a bound was given up: the least size that was seen to keep it.
   std::size_t sufficient_bytes = 0;
+  double work = 0;  ///< Of merging blocks, as a solve counts it.
 };
 
 /// Encodes `solution` within the problem's `max_bytes`, if it has that setting. It first leaves out

@@ -27,6 +27,8 @@ constexpr std::array<Rung, 7> rungs = {{{0.1, 0.6, 6},
                                         {1, 0.5, 0},
                                         {8, 0.4, 0},
                                         {50, 0.4, 0}}};
+/// After a rung that took so much work, those that are unlikely to fit are skipped.
+constexpr double costly_work = 3e9;
 constexpr int most_walks = 12;
 constexpr int share_halvings = 3;
 
@@ -107,9 +109,10 @@ class Tables {
   std::vector<float> worths_;  ///< Those above 0, descending.
 };
 
-/// The table with the greatest share kept that fits, and that share.
+/// The table with the greatest share kept that fits, and that share. `least` gets the least size.
 std::optional<std::pair<Schedule, double>> fullest_table(
-    Tables& tables, const std::function<bool(const Schedule&)>& fits) {
+    Tables& tables, const std::function<double(const Schedule&)>& size, double& least) {
+  const auto fits = [&](const Schedule& table) { return (least = size(table)) <= 1; };
   Schedule best = tables.keeping(1);
   if (fits(best)) return std::pair(best, 1.0);
   best = tables.keeping(0);
@@ -127,7 +130,7 @@ std::optional<std::pair<Schedule, double>> fullest_table(
 }  // namespace
 
 std::optional<Shrunk> shrink_table(Planner& planner, const std::vector<Action>& table, Merit merit,
-                                   const std::function<bool(const Schedule&)>& fits,
+                                   const std::function<double(const Schedule&)>& size,
                                    const Progress& progress) {
   const Problem& problem = planner.problem();
   const std::vector<Label> labels = measured_labels(problem);
@@ -141,13 +144,19 @@ std::optional<Shrunk> shrink_table(Planner& planner, const std::vector<Action>& 
       !progress ? Progress() : [&](std::string_view, double) { progress("fitting the size", 0.5); };
 
   std::optional<Shrunk> best;
-  for (const Rung& rung : rungs) {
+  for (std::size_t step = 0; step < rungs.size(); ++step) {
+    const Rung& rung = rungs[step];
+    const double work_before = planner.work();
     const double loss = rung.loss * spare / steps * (rises ? 1 - rung.least_progress : 1);
     const int depth = std::clamp(rung.depth - std::ilogb(rung.loss * spare / steps), 2, 100);
     Tables tables(planner, labels,
                   find_permissive_sets(planner, table, loss, rung.least_progress, fitting), depth,
                   fitting);
-    auto found = fullest_table(tables, fits);
+    double least = 0;
+    auto found = fullest_table(tables, size, least);
+    if (!found && planner.work() - work_before > costly_work && step + 2 < rungs.size()) {
+      step = std::min(step + static_cast<std::size_t>(4 * std::log2(least)), rungs.size() - 2);
+    }
     if (!found) continue;
     Bound bound = planner.bound(found->first, fitting);
     const Merit own = merit_of(planner, bound.values);

@@ -17,11 +17,12 @@ struct Shrunk {
   double kept_share = 1;
 };
 
-/// Looks for a table that `fits` and keeps what `table` promises from the initial box, or without
-/// one, on average. It gives each cell that matters a set of good actions, and merges the blocks
-/// that can agree. Other cells are given up only as far as needed, the least promising first.
+/// Looks for a table whose `size`, as a share of what is allowed, is at most 1, and that keeps what
+/// `table` promises from the initial box, or without one, on average. It gives each cell that
+/// matters a set of good actions, and merges the blocks that can agree. Other cells are given up
+/// only as far as needed, the least promising first.
 std::optional<Shrunk> shrink_table(Planner& planner, const std::vector<Action>& table, Merit merit,
-                                   const std::function<bool(const Schedule&)>& fits,
+                                   const std::function<double(const Schedule&)>& size,
                                    const Progress& progress);
 
 }  // namespace surefoot

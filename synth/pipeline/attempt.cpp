@@ -77,7 +77,7 @@ Trial run_trial(const Problem& problem, const Context& context, double most_work
   if (!solved.solution) return trial;
 
   Fitted fitted = fit_budget(problem, abstraction, options, std::move(*solved.solution), progress);
-  if (fitted.kept_share || !fitted.fits) trial.work += 3 * usual_work;
+  if (fitted.kept_share || !fitted.fits) trial.work += std::max(3 * usual_work, fitted.work);
   const std::optional<Interval> initial = initial_bounds(problem, fitted.solution);
   const Aim aim(problem);
   const Interval mean = fitted.solution.summary.mean_bounds();

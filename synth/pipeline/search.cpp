@@ -28,6 +28,8 @@ constexpr double reserve_share = 20;
 constexpr double rehearsal_work = 2e9;
 /// What a search may spend once there is evidence, but no more, that it is in vain.
 constexpr double doubtful_work = 8e9;
+/// What it may spend in all once only the size limit stands in the way.
+constexpr double lucky_work = 6e10;
 /// An attempt that is expected to take more is announced.
 constexpr double long_work = 4e9;
 
@@ -40,6 +42,14 @@ double work_budget(const Problem& problem) {
 /// A grid that is only just fine enough settles slowly, and a finer one is then the quicker way.
 double patience_for(const Problem& problem) {
   return has_sensor(problem) && !keeps_measured_cells(problem) ? 40 : 5;
+}
+
+bool is_spoilt_by_size(const Attempt& attempt) {
+  const Aim aim(attempt.problem);
+  const std::optional<Interval>& unconstrained = attempt.fitted.unconstrained_initial;
+  return attempt.problem.settings.require && unconstrained &&
+         aim.accepts(aim.own_bound(*unconstrained)) &&
+         !(attempt.fitted.fits && attempt.meets_requirement());
 }
 
 class Search {
@@ -195,6 +205,11 @@ class Search {
       context_.tell(period + error.what());
       return std::nullopt;
     }
+    // Finer grids and shorter periods have larger tables, and fit better only by luck.
+    if (const auto& attempt = tried_.back().trial.attempt; attempt && is_spoilt_by_size(*attempt)) {
+      is_too_large_ = true;
+      budget_ = std::min(budget_, std::max(1.2 * spent_, lucky_work * given_.settings.effort));
+    }
     line.advance(tried_.back().trial);
     has_levelled_off_ = has_levelled_off_ || line.has_stalled();
     return take_success(tried_.back());
@@ -225,7 +240,7 @@ class Search {
 
   /// A grid that was set aside for a finer one may meet the requirement after all.
   std::optional<Attempt> try_unsettled() {
-    if (is_doubtful()) return std::nullopt;
+    if (is_doubtful() || is_too_large_) return std::nullopt;
     std::vector<Tried*> unsettled;
     for (Tried& each : tried_) {
       if (!each.trial.is_settled) unsettled.push_back(&each);
@@ -266,7 +281,9 @@ class Search {
                     counted(tried_.size(), "attempt"), joined(best.grid.shape(), " x "),
                     best.period ? fmt::format(" and a period of {:g}", *best.period) : "");
     Found found{std::move(attempt), std::move(text)};
-    if (std::ranges::any_of(lines_, &Line::next)) {
+    if (is_too_large_) {
+      found.finer_may_help = false;
+    } else if (std::ranges::any_of(lines_, &Line::next)) {
       found.effort_advice =
           fmt::format("Its work was spent; solver.effort = {:g} goes on to finer grids.\n",
                       4 * given_.settings.effort);
@@ -292,6 +309,7 @@ class Search {
   std::vector<Tried> tried_;
   std::exception_ptr fault_;
   bool has_levelled_off_ = false;
+  bool is_too_large_ = false;
   std::optional<double> doubtful_end_;
 };
 
