@@ -50,6 +50,8 @@ add_custom_target(policy_hex ALL DEPENDS policy.hex)
 
 add_image(footprint footprint/footprint.cpp)
 surefoot_add_policy(footprint ${car_parking} CAPACITY ${policy_capacity})
+add_image(footprint_tick footprint/tick.cpp region_policy.cpp)
+target_link_options(footprint_tick PRIVATE LINKER:--defsym=flash_limit=${board_policy_region})
 string(JOIN " " qemu ${board_qemu} -M ${SUREFOOT_BOARD} -nic none -display none -monitor none
        -serial stdio)
 string(REPLACE "g++" "" tool_prefix ${board_compiler})

@@ -27,6 +27,7 @@ surefoot_add_batch(packed_matrix 3 dynamics/learned/packed_matrix.cpp OPTIONS ${
 surefoot_add_batch(cold g
   math/clopper_pearson.cpp math/expression_parser.cpp math/expression_scanner.cpp math/normal_cdf.cpp
   model/setting_table.cpp model/settings.cpp model/validation.cpp model/warnings.cpp
+  model/loop_validation.cpp dynamics/loop/loop_text.cpp dynamics/loop/design.cpp
   model/mission/mission_parser.cpp model/mission/mission_validation.cpp
   model/mission/mission_words.cpp dynamics/learned/kernel_fit.cpp)
 surefoot_add_batch(enclosing 3 math dynamics OPTIONS ${scalar_intervals})

@@ -1,30 +1,16 @@
 // Prints the most stack and the most instructions that a decision of the car parking policy takes,
 // and the nanoseconds that the timer gives an instruction.
-// It counts rightly only under QEMU's -icount, where every instruction takes the same time.
 #include <surefoot/policy_c.h>
 
 #include "boards/board.h"
 #include "car_parking_policy.h"
+#include "footprint/stopwatch.h"
 
 namespace {
 
-constexpr uint32_t ruler_instructions = 500;
 constexpr uint32_t painted_words = 64;
 
 surefoot_policy_t policy;
-
-// Each of these three times something between the same two calls.
-
-__attribute__((noinline)) uint32_t time_nothing() {
-  const uint32_t start = board::ticks();
-  return board::ticks() - start;
-}
-
-__attribute__((noinline)) uint32_t time_ruler() {
-  const uint32_t start = board::ticks();
-  __asm__ volatile(".rept %c0\n nop\n .endr" : : "i"(ruler_instructions));
-  return board::ticks() - start;
-}
 
 __attribute__((noinline)) uint32_t time_decision(const float* state, uint32_t step, float* input) {
   const uint32_t start = board::ticks();
@@ -70,13 +56,12 @@ void run_program() {
       }
     }
   }
-  const uint32_t overhead = time_nothing();
-  const uint32_t ruler = time_ruler() - overhead;
   board::print(stack);
   board::print(" ");
-  board::print(((ticks - overhead) * ruler_instructions + ruler / 2) / ruler);
+  board::print(stopwatch::instructions_in(ticks));
   board::print(" ");
-  board::print(static_cast<uint32_t>(uint64_t{ruler} * (1000000000 / ruler_instructions) /
+  board::print(static_cast<uint32_t>(uint64_t{stopwatch::ruler()} *
+                                     (1000000000 / stopwatch::ruler_instructions) /
                                      board::ticks_per_second()));
   board::print("\n");
   for (;;) __asm__ volatile("wfi");

@@ -10,8 +10,10 @@
 #include "synth/abstraction/open_cells.h"
 #include "synth/abstraction/unenclosed_pairs.h"
 #include "synth/abstraction/weights.h"
+#include "synth/dynamics/loop/closing.h"
 #include "synth/model/edge_choice.h"
 #include "synth/model/flow.h"
+#include "synth/model/loop.h"
 #include "synth/model/readout.h"
 
 namespace surefoot {
@@ -110,6 +112,13 @@ std::vector<std::string> survey_sample(const Encloser& encloser, double deadline
 
 DynamicsSurvey survey_dynamics(const Problem& problem, double seconds, const Progress& progress) {
   validate(problem);
+  if (has_loop(problem)) {
+    const std::string trouble = close_loop(problem, progress).loop->trouble;
+    if (trouble.empty()) return {true, {}};
+    return {true,
+            {fmt::format("at a period of {:g} s:\n{}", problem.period.value_or(0),
+                         trouble.substr(0, trouble.size() - 1))}};
+  }
   const Grid grid = problem.grid.refined(refine_factors(problem));
   const PairSpace space(grid, problem.inputs);
   const Readout readout(problem, choose_edge_shifts(problem));

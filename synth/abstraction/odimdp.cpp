@@ -30,7 +30,7 @@ Abstraction begin_abstraction(const Problem& problem, const Readout& given) {
   abstraction.weights =
       Weights(problem, Encloser(problem, abstraction.grid, abstraction.space, readout.get()),
               abstraction.space);
-  abstraction.labels = value_labels(problem, abstraction.grid);
+  abstraction.labels = labels_by_memory(problem, abstraction.grid);
   abstraction.memories = abstraction.table_memories = memories(problem);
   return abstraction;
 }

@@ -26,7 +26,7 @@ struct Abstraction {
   std::vector<std::size_t> refine;  ///< Cells per policy cell on each axis.
   PairSpace space;
   Specification spec;
-  std::vector<Label> labels;
+  std::vector<Label> labels;  ///< By cell, for all previous actions or for each in turn.
   std::vector<Marginals> components;
   Weights weights;
   bool has_nominal = false;  ///< Whether the marginals have nominal probabilities.

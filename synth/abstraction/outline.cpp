@@ -8,10 +8,13 @@
 #include <random>
 
 #include "synth/abstraction/marginal.h"
+#include "synth/dynamics/loop/closing.h"
+#include "synth/model/loop.h"
 #include "synth/model/regions/area.h"
 #include "synth/model/regions/area_index.h"
 #include "synth/model/regions/labels.h"
 #include "synth/model/sensor.h"
+#include "synth/model/step_model.h"
 
 namespace surefoot {
 namespace {
@@ -167,7 +170,7 @@ Outline outline(const Problem& problem) {
   const Grid grid = problem.grid.refined(refine_factors(problem));
   Outline result{grid.shape(), PairSpace(grid, problem.inputs), {}, {}, 0};
   const Sampler sampler(problem, grid, result.space);
-  for (const Component& component : problem.dynamics) {
+  for (const Component& component : analysed_dynamics(problem)) {
     auto& marginals = result.components.emplace_back();
     for (std::size_t axis = 0; axis < grid.dimension(); ++axis) {
       marginals.push_back(sampler.describe(component, axis));
@@ -180,6 +183,8 @@ Outline outline(const Problem& problem) {
           united(result.weight_variables, sampler.variables_of(component.weight, 0));
     }
   }
+  if (has_loop(problem))
+    result.enclosure_seconds = 1e-9 * loop_work(problem) / static_cast<double>(memories(problem));
   return result;
 }
 

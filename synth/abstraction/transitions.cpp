@@ -7,8 +7,10 @@
 #include "synth/abstraction/enclosure.h"
 #include "synth/abstraction/tube_model.h"
 #include "synth/abstraction/unenclosed_pairs.h"
+#include "synth/dynamics/loop/closing.h"
 #include "synth/math/normal_cdf.h"
 #include "synth/model/flow.h"
+#include "synth/model/loop.h"
 #include "synth/model/step_model.h"
 #include "synth/support/parallel.h"
 
@@ -29,11 +31,16 @@ double kept_deviations(const Problem& problem) {
 
 }  // namespace
 
+bool is_swept(const Grid& grid, const Axis& axis) {
+  return !axis.is_inner() || (&axis == &grid.axis(0) && grid.outer_axes().empty());
+}
+
 TableIndex::TableIndex(const Grid& grid, const PairSpace& space, const Variables& variables) {
   std::size_t stride = grid.cells();
   for (const Axis& axis : grid.axes()) {
     stride /= axis.cells();
-    strides_.push_back(axis.cells() > 1 ? space.entry_of(variables, stride) : 0);
+    if (is_swept(grid, axis))
+      strides_.push_back(axis.cells() > 1 ? space.entry_of(variables, stride) : 0);
   }
   for (std::size_t action = 0; action < space.actions(); ++action) {
     action_offsets_.push_back(space.entry_of(variables, action * space.cells()));
@@ -48,7 +55,7 @@ SharedTransitions::SharedTransitions(Problem problem, const Abstraction& begun,
       scale_(least_path_risk(problem_)) {
   const Encloser encloser(problem_, begun.grid, begun.space, begun.readout.get());
   const double share = 1.0 / static_cast<double>(components() * tubes_);
-  for (const Component& component : problem_.dynamics) {
+  for (const Component& component : analysed_dynamics(problem_)) {
     const std::vector<Enclosure> spreads = encloser.enclose(component.spread, Role::spread);
     add_tables(component, begun, spreads);
     for (std::size_t tube = 0; tube < tubes_; ++tube) {
@@ -63,6 +70,10 @@ SharedTransitions::SharedTransitions(Problem problem, const Abstraction& begun,
       table.patterns =
           (table.marginals ? table.marginals->patterns() : table.landings->patterns()).data();
     }
+  }
+  for (std::size_t axis = begun.grid.dimension(); axis-- > 0;) {
+    if (!is_swept(begun.grid, begun.grid.axis(axis)))
+      moves_.erase(moves_.begin() + static_cast<std::ptrdiff_t>(axis));
   }
   if (!has_tubes()) return;
   risk_ = tube_risk(problem_);
@@ -187,7 +198,8 @@ SharedTransitions::Hazards SharedTransitions::add_moves(const Component& compone
     }
     return result;
   };
-  if (auto warning = unenclosed.warning();
+  // A loop tells of its own troubles.
+  if (auto warning = has_loop(problem_) ? std::nullopt : unenclosed.warning();
       warning && (memory.value_or(0) == 0 || warnings_.empty())) {
     warnings_.push_back(std::move(*warning));
   }

@@ -15,7 +15,12 @@
 
 namespace surefoot {
 
-/// Finds a pair's entry in a table over some variables without dividing.
+/// Whether the sweeps know one of the grid's axes: all but the inner ones, whose tubes are proved
+/// to end in their one cell, and always at least one.
+bool is_swept(const Grid& grid, const Axis& axis);
+
+/// Finds a pair's entry in a table over some variables without dividing. Its axes are those that
+/// are swept.
 class TableIndex {
  public:
   TableIndex(const Grid& grid, const PairSpace& space, const Variables& variables);
@@ -66,7 +71,7 @@ class SharedTransitions {
 
   const Problem& problem() const { return problem_; }
   std::size_t components() const { return problem_.dynamics.size(); }
-  /// By component, then axis.
+  /// By component, then swept axis.
   const std::vector<Moves>& moves() const { return moves_; }
   const Hazards& hazards(std::size_t component, std::size_t memory) const {
     return hazards_[component * tubes_ + (tubes_ > 1 ? memory : 0)];

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "synth/math/interval_arithmetic.h"
+#include "synth/model/loop.h"
 #include "synth/model/noisy_axes.h"
 #include "synth/model/readout.h"
 #include "synth/model/sensor.h"
@@ -12,8 +13,7 @@
 namespace surefoot {
 namespace {
 
-// Of a step's risk, half is the sensor's.
-constexpr double flow_share = 0.125;
+// Of a step's risk, half is the sensor's, and an eighth the flows'.
 constexpr double path_share = 0.125;
 constexpr double window_share = 0.25;
 
@@ -33,15 +33,17 @@ bool ends_on_path(const Problem& problem, const Component& component) {
 
 std::optional<Interference> interference_in(const Problem& problem, const Component& component,
                                             std::optional<std::size_t> memory) {
+  if (has_loop(problem)) return Interference{.memory = memory.value_or(0)};
   if (problem.delay == 0 && component.diffusion.empty()) return std::nullopt;
   // Each axis may have a tube of its own, over all the states.
   const double tails = Flow::tube_tails * axes_of(problem) * axes_of(problem);
   return Interference{problem.delay, held_inputs(problem, memory), component.diffusion,
-                      deviations_for(flow_share * step_risk(problem) / tails)};
+                      deviations_for(flow_risk(problem) / tails)};
 }
 
 bool shares_tubes(const Problem& problem) {
-  return memories(problem) > 1 && problem.delay <= problem.period.value_or(0) / 4 &&
+  return !has_loop(problem) && memories(problem) > 1 &&
+         problem.delay <= problem.period.value_or(0) / 4 &&
          problem.inputs.dimension() <= Flow::held_slopes;
 }
 
@@ -58,12 +60,13 @@ double least_path_risk(const Problem& problem) {
 }
 
 double tube_risk(const Problem& problem) {
+  const bool is_gaussian = has_loop(problem) ? !has_bounded_noise(problem) : has_diffusion(problem);
   return reading_risk(problem) +
-         (has_diffusion(problem) ? (flow_share + path_share) * step_risk(problem) * (1 + 1e-9) : 0);
+         (is_gaussian ? (flow_risk(problem) + path_share * step_risk(problem)) * (1 + 1e-9) : 0);
 }
 
 bool has_independent_noise(const Problem& problem, const Component& component) {
-  if (joins_reading(problem, component)) return false;
+  if (joins_reading(problem, component) || has_loop(problem)) return false;
   // Each Brownian motion may drive only one state, and no other may read that.
   const Diffusion& rows = component.diffusion;
   for (std::size_t column = 0; !rows.empty() && column < rows.front().size(); ++column) {

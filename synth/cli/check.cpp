@@ -29,7 +29,7 @@ Json checkup_json(const Problem& problem, const Checkup& checkup) {
   json["inputs"] = problem.inputs.dimension();
   json["cells"] = if_known(has_cells, problem.grid.refined(refine_factors(problem)).cells());
   json["policy_cells"] = if_known(has_cells, problem.grid.cells());
-  json["cells_per_axis"] = if_known(has_cells, problem.grid.shape());
+  json["cells_per_axis"] = if_known(has_cells, outer_shape(problem.grid));
   json["actions"] = problem.inputs.actions();
   json["period"] = if_known(has_period && problem.period, problem.period.value_or(0));
   json["horizon"] = if_known(has_period, horizon_json(problem.spec.horizon));

@@ -48,7 +48,8 @@ void write_policy_row(CsvWriter& csv, const Blob& blob, RunMoment moment, std::s
   if (blob.is_mission()) decision.action ? csv.integer(decision.mode) : csv.text("");
   decision.action ? csv.integer(*decision.action) : csv.text("");
   for (std::size_t k = 0; k < blob.inputs().dimension(); ++k) {
-    decision.action ? csv.number(decision.input[k]) : csv.text("");
+    decision.action ? csv.number(static_cast<float>(blob.inputs().values(*decision.action)[k]))
+                    : csv.text("");
   }
   const auto write_bound = [&](bool is_stored, std::uint16_t Guarantee::*side) {
     if (!is_stored || moment.step != 0 || moment.mode != 0 || moment.previous != 0)

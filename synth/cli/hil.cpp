@@ -64,10 +64,11 @@ struct BoardFlags {
 
 void write_trace_header(CsvWriter& csv, const Blob& blob) {
   std::vector<std::string> names = {"run", "step"};
+  if (blob.feedback()) names.emplace_back("tick");
   if (blob.is_mission()) names.emplace_back("mode");
   for (const Axis& axis : blob.grid().axes()) names.push_back(axis.name());
   names.insert(names.end(), {"outcome", "action"});
-  for (const std::string& name : blob.inputs().names()) names.push_back(name);
+  for (const std::string& name : blob.output_names()) names.push_back(name);
   if (blob.is_mission()) names.emplace_back("next_mode");
   names.insert(names.end(), {"board_seconds", "round_trip_seconds"});
   for (const std::string& name : distinct_columns(names)) csv.text(name);
@@ -78,11 +79,12 @@ void write_trace_row(CsvWriter& csv, const Blob& blob, const Exchange& exchange)
   const Decision& decision = exchange.decision;
   csv.integer(static_cast<long long>(exchange.run));
   csv.integer(exchange.step);
+  if (blob.feedback()) csv.integer(exchange.tick);
   if (blob.is_mission()) csv.integer(exchange.mode);
   for (const float value : exchange.state) csv.number(value);
   csv.text(to_string(decision.outcome));
   decision.action ? csv.integer(*decision.action) : csv.text("");
-  for (std::size_t index = 0; index < blob.inputs().dimension(); ++index) {
+  for (std::size_t index = 0; index < blob.output_names().size(); ++index) {
     index < decision.input.size() ? csv.number(decision.input[index]) : csv.text("");
   }
   if (blob.is_mission()) csv.integer(decision.mode);

@@ -67,7 +67,11 @@ std::string hil_text(const ClosedLoop& loop, const HilResult& result, const HilO
     add_line("Sweep", fmt::format("{}, hash {:08x}, equal to the host's",
                                   counted(result.sweep->lookups, "lookup"), result.sweep->hash));
   }
-  add_line("Replies", counted(result.decisions, "decision") + " equal to the host's, bit for bit");
+  add_line("Replies",
+           loop.blob().feedback()
+               ? counted(result.decisions, "tick") +
+                     " like the host's, with outputs within the certified rounding"
+               : counted(result.decisions, "decision") + " equal to the host's, bit for bit");
   if (result.board_time) add_line("Board time", percentiles_text(*result.board_time, 1e6, "us"));
   if (result.round_trip) add_line("Round trip", percentiles_text(*result.round_trip, 1e3, "ms"));
   if (options.deadline) add_line("Deadline", misses_text(result, *options.deadline));

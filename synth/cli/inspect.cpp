@@ -16,6 +16,17 @@ const char* kind_of(const Blob& blob) {
   return blob.goal() == Goal::safety ? "safety" : "reach-avoid";
 }
 
+Json feedback_json(const Blob& blob) {
+  const std::optional<Feedback>& feedback = blob.feedback();
+  if (!feedback) return nullptr;
+  Json json = {{"offsets", feedback->deployed.offsets}, {"gains", feedback->deployed.gains}};
+  for (const Interval side : feedback->range) {
+    json["lower"].push_back(side.lower);
+    json["upper"].push_back(side.upper);
+  }
+  return json;
+}
+
 Json inspection(const Blob& blob) {
   const Analysis& analysis = blob.analysis();
   Json states = Json::array();
@@ -25,7 +36,8 @@ Json inspection(const Blob& blob) {
                       {"lower", axis.range().lower},
                       {"upper", axis.range().upper},
                       {"cells", axis.cells()},
-                      {"periodic", axis.is_periodic()}});
+                      {"periodic", axis.is_periodic()},
+                      {"inner", axis.is_inner()}});
   }
   for (const std::size_t axis : analysis.order) order.push_back(blob.grid().axis(axis).name());
   Json values = Json::array();
@@ -34,6 +46,7 @@ Json inspection(const Blob& blob) {
   }
   const std::optional<InitialBounds>& initial = blob.initial();
   const std::optional<double> period = blob.period();
+  const std::optional<double> tick = blob.tick();
   return {{"name", blob.name()},
           {"kind", kind_of(blob)},
           {"objective", blob.objective() == Objective::minimize ? "minimize" : "maximize"},
@@ -60,9 +73,11 @@ Json inspection(const Blob& blob) {
           {"states", states},
           {"input_names", blob.inputs().names()},
           {"input_values", values},
-          {"cells_per_axis", blob.grid().shape()},
+          {"cells_per_axis", outer_shape(blob.grid())},
           {"period", period ? Json(*period) : Json()},
-          {"tick", period ? Json(*period) : Json()},
+          {"tick", tick ? Json(*tick) : Json()},
+          {"output_names", blob.output_names()},
+          {"feedback", feedback_json(blob)},
           {"delay", blob.delay()},
           {"needs_controller", blob.policy().needs_controller()},
           {"sensor_error", blob.sensor_error().empty() ? Json() : Json(blob.sensor_error())},

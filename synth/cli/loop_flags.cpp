@@ -11,15 +11,16 @@
 namespace surefoot::cli {
 
 LoopFlags::LoopFlags(Arguments& arguments, std::uint64_t default_runs)
-    : runs_(default_runs), report_(arguments) {
+    : usual_runs_(default_runs), report_(arguments) {
   const SimulationOptions defaults;
   arguments.positional("PROBLEM", "The problem file, whose system is simulated", problem_file_);
   arguments.positional("POLICY", "The policy file", policy_file_);
   arguments.numbers(
       {"--from", "X,Y", "Where runs start. Default: in the initial box, or else in any free cell"},
       from_);
-  arguments.count({"--runs", "N", fmt::format("Default: {}", default_runs)}, runs_,
-                  {1, 1'000'000'000'000});
+  arguments.count(
+      {"--runs", "N", fmt::format("Default: {}, and fewer with feedback", default_runs)}, runs_,
+      {1, 1'000'000'000'000});
   arguments.count({"--seed", "S", fmt::format("Default: {}", defaults.seed)}, seed_);
   arguments.count({"--max-steps", "N",
                    fmt::format("Where runs are cut off if the horizon is infinite. Default: {}, "
@@ -44,7 +45,7 @@ ClosedLoop LoopFlags::open(const Progress& progress, OutputFiles outputs) {
   SimulationOptions options;
   options.from = from_;
   options.keeps_timing = changes_.overrides.period.has_value();
-  options.runs = runs_.value_or(options.runs);
+  options.runs = runs_.value_or(default_runs(blob, usual_runs_));
   options.seed = seed_.value_or(options.seed);
   options.max_steps =
       static_cast<std::uint32_t>(max_steps_.value_or(default_max_steps(problem.spec.goal)));

@@ -30,6 +30,7 @@ class LoopFlags {
   std::string problem_file_;
   std::string policy_file_;
   std::optional<std::vector<double>> from_;
+  std::uint64_t usual_runs_;
   std::optional<std::uint64_t> runs_;
   std::optional<std::uint64_t> seed_;
   std::optional<std::uint64_t> max_steps_;

@@ -63,7 +63,7 @@ std::string outcome_in_words(const Blob& blob, const Decision& decision) {
     default:
       std::string text = fmt::format("action {}", decision.action.value_or(0));
       for (std::size_t k = 0; k < decision.input.size(); ++k) {
-        text += fmt::format(", {} = {}", blob.inputs().names()[k], decision.input[k]);
+        text += fmt::format(", {} = {}", blob.output_names()[k], decision.input[k]);
       }
       return blob.is_mission() ? fmt::format("{}; the mode is now {}", text, decision.mode) : text;
   }
@@ -90,7 +90,7 @@ std::string answer_as_row(const Blob& blob, const QueryAnswer& answer, RunMoment
   row += fmt::format("{},", to_string(decision.outcome));
   if (blob.is_mission()) row += decision.action ? fmt::format("{},", decision.mode) : ",";
   row += or_empty(decision.action) + ',';
-  for (std::size_t k = 0; k < blob.inputs().dimension(); ++k) {
+  for (std::size_t k = 0; k < blob.output_names().size(); ++k) {
     row += decision.action ? fmt::format("{},", decision.input[k]) : ",";
   }
   return row + fmt::format("{},{}\n", or_empty(answer.lower), or_empty(answer.upper));
@@ -115,7 +115,7 @@ void query_file(const Blob& blob, const std::vector<std::string>& names, const s
   header.emplace_back("outcome");
   if (blob.is_mission()) header.emplace_back("next_mode");
   header.emplace_back("action");
-  for (const std::string& name : blob.inputs().names()) header.push_back(name);
+  for (const std::string& name : blob.output_names()) header.push_back(name);
   for (const char* name : {"guarantee", "upper_bound"}) header.emplace_back(name);
   std::string text;
   for (const std::string& name : distinct_columns(header)) text += csv_text(name) + ',';

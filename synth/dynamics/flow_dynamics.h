@@ -48,6 +48,8 @@ class FlowDynamics final : public Dynamics, public Flow {
                     std::span<const std::size_t> outputs,
                     std::span<Interval> result) const override;
 
+  const Expression& equation(std::size_t state) const { return right_side_.expression(state); }
+
  private:
   class Subsystems;
 

@@ -61,19 +61,6 @@ void write_path(const Passage& passage, Interval start, double period, Interval*
   path[flow_pieces] = passage.end.back();
 }
 
-/// Turns a path into what Flow::enclose_tube promises.
-void write_scatter(const Scatter& scatter, Interval* tube) {
-  Interval* deviations = tube + flow_pieces + 1;
-  for (std::size_t piece = 0; piece < flow_pieces; ++piece) {
-    // No velocity shows the jumps.
-    const double drift = scatter.drift[piece] + 2.01 * scatter.jumps;
-    if (drift > 0) tube[piece] = quick_sum(tube[piece], {-drift, drift});
-    deviations[piece] = {0, scatter.deviation[piece]};
-  }
-  deviations[flow_pieces] = scatter.end;
-  deviations[flow_pieces + 1] = {0, scatter.steps};
-}
-
 /// `inputs` are those that the slopes belong to.
 void write_response(const HeldResponse& held, std::span<const std::size_t> inputs, Interval* tube) {
   static_assert(flow_held_inputs == Flow::held_slopes);
@@ -99,6 +86,18 @@ double coarse_width(double width) {
 }
 
 }  // namespace
+
+void write_scatter(const Scatter& scatter, Interval* tube) {
+  Interval* deviations = tube + flow_pieces + 1;
+  for (std::size_t piece = 0; piece < flow_pieces; ++piece) {
+    // No velocity shows the jumps.
+    const double drift = scatter.drift[piece] + 2.01 * scatter.jumps;
+    if (drift > 0) tube[piece] = quick_sum(tube[piece], {-drift, drift});
+    deviations[piece] = {0, scatter.deviation[piece]};
+  }
+  deviations[flow_pieces] = scatter.end;
+  deviations[flow_pieces + 1] = {0, scatter.steps};
+}
 
 /// What one thread needs to go through a batch.
 class SubsystemFlow::Worker {

@@ -14,6 +14,9 @@
 
 namespace surefoot {
 
+/// Turns a path into what Flow::enclose_tube promises of it and of its deviations.
+void write_scatter(const Scatter& scatter, Interval* tube);
+
 /// Equations that read no state but their own. Every list ascends.
 struct Subsystem {
   std::vector<std::size_t> axes;

@@ -78,6 +78,12 @@ Grid stored_grid(const schema::Policy& root, const Policy& policy) {
     axes.emplace_back(root.state_names()->Get(axis)->str(), range[axis], policy.cells(axis),
                       policy.is_periodic(axis));
   }
+  for (std::uint32_t index = 0; root.inner_axes() != nullptr && index < root.inner_axes()->size();
+       ++index) {
+    const std::uint32_t axis = root.inner_axes()->Get(index);
+    require_valid(policy.spans(axis) == 1, "inner_axes");
+    axes[axis] = Axis::inner(axes[axis].name(), range[axis]);
+  }
   return Grid(std::move(axes));
 }
 
@@ -175,14 +181,46 @@ Analysis stored_analysis(const schema::Certificate& stored, std::size_t dimensio
   return analysis;
 }
 
+/// The controller has checked the law.
+Feedback stored_feedback(const schema::Policy& root, const Policy& policy) {
+  const std::uint32_t outputs = policy.output_count();
+  require_valid(root.output_names() != nullptr && root.output_names()->size() == outputs,
+                "output_names");
+  require_valid(root.tick() > 0 &&
+                    std::abs(root.ticks() * root.tick() - root.period()) <= 2e-9 * root.period(),
+                "tick");
+  Feedback feedback{root.tick(), {}, {}};
+  for (std::uint32_t output = 0; output < outputs; ++output) {
+    feedback.names.push_back(root.output_names()->Get(output)->str());
+    feedback.range.push_back(
+        {root.output_limits()->Get(2 * output), root.output_limits()->Get(2 * output + 1)});
+  }
+  const auto rows = [](const flatbuffers::Vector<float>& numbers, std::uint32_t length) {
+    std::vector<std::vector<double>> result(numbers.size() / length);
+    for (std::uint32_t index = 0; index < numbers.size(); ++index)
+      result[index / length].push_back(numbers.Get(index));
+    return result;
+  };
+  feedback.deployed = {rows(*root.offsets(), outputs),
+                       rows(*root.gains(), outputs * policy.state_count())};
+  return feedback;
+}
+
 void resume(runtime::Controller& controller, RunMoment moment) {
   surefoot_controller_t& state = controller.state();
   state.run.step = moment.step;
   state.run.mode = moment.mode;
   state.previous = moment.previous;
+  state.phase = moment.phase;
+  state.ended = moment.ended;
 }
 
 }  // namespace
+
+RunMoment RunMoment::after(const Decision& decision) const {
+  return decision.next.value_or(
+      RunMoment{step + 1, decision.mode, decision.action ? *decision.action + 1 : previous});
+}
 
 Blob::Blob(std::vector<std::uint8_t> bytes, std::string file)
     : bytes_(std::move(bytes)), file_(std::move(file)) {
@@ -224,9 +262,12 @@ void Blob::read_description() {
   delay_ = root.delay();
   require_valid(delay_ >= 0 && delay_ <= root.period(), "delay");
   require_valid(
-      policy_.needs_controller() == (root.memory_stride() != 0) &&
+      policy_.needs_controller() == (root.memory_stride() != 0 || root.ticks() != 0) &&
           runtime::Controller(policy_).tick(nullptr, 0, nullptr, 0) == Outcome::wrong_size,
-      "memory_stride");
+      root.ticks() != 0 ? "feedback law or memory_stride" : "memory_stride");
+  if (root.memory_stride() != 0) memories_ = policy_.action_count() + 1;
+  if (root.ticks() != 0) feedback_ = stored_feedback(root, policy_);
+  ticks_ = std::max(root.ticks(), 1U);
   initial_ = stored_initial(root, grid_.dimension());
   objective_ =
       root.objective() == schema::Objective::minimize ? Objective::minimize : Objective::maximize;
@@ -262,12 +303,17 @@ Decision Blob::decide(std::span<const float> state, std::uint32_t step, std::uin
 }
 
 Decision Blob::decide_at(std::span<const float> state, RunMoment moment) const {
-  std::vector<float> input(policy_.input_count());
+  std::vector<float> input(output_names().size());
   runtime::Controller controller(policy_);
   resume(controller, moment);
   const Outcome outcome = controller.tick(state.data(), state.size(), input.data(), input.size());
-  if (outcome != Outcome::act) return {outcome, std::nullopt, {}, controller.mode()};
-  return {outcome, controller.action(), std::move(input), controller.mode()};
+  Decision decision{outcome, std::nullopt, {}, controller.mode()};
+  if (outcome == Outcome::act) decision.action = controller.action();
+  if (outcome <= (feedback_ ? Outcome::expired : Outcome::act)) decision.input = std::move(input);
+  const surefoot_controller_t& kept = controller.state();
+  if (feedback_)
+    decision.next = {kept.run.step, kept.run.mode, kept.previous, kept.phase, kept.ended};
+  return decision;
 }
 
 Interval Blob::bounds(std::span<const float> state) const {
@@ -300,7 +346,7 @@ std::vector<std::int32_t> Blob::actions(std::uint32_t step, std::uint32_t mode) 
 std::vector<std::int32_t> Blob::actions_at(RunMoment moment) const {
   std::vector<std::int32_t> actions(grid_.cells(), -1);
   runtime::Controller controller(policy_);
-  std::vector<float> input(policy_.input_count());
+  std::vector<float> input(output_names().size());
   std::vector<float> state = state_in(0);
   std::vector<std::uint32_t> coordinates(state.size());
   for (std::int32_t& found : actions) {

@@ -14,6 +14,7 @@
 #include <string_view>
 #include <vector>
 
+#include "synth/model/feedback.h"
 #include "synth/model/inputs.h"
 #include "synth/model/mission/automaton.h"
 #include "synth/model/specification.h"
@@ -21,24 +22,29 @@
 
 namespace surefoot {
 
-/// The runtime's answer for one state and step.
-struct Decision {
-  Outcome outcome = Outcome::not_loaded;
-  std::optional<std::uint32_t> action;  ///< Only for the outcome `act`, as is the input.
-  std::vector<float> input;
-  /// A mission's mode once it has read the state. `Blob::modes` stands for won, and more for lost.
-  std::uint32_t mode = 0;
-};
+struct Decision;
 
 /// Where a run stands when it meets a state.
 struct RunMoment {
   std::uint32_t step = 0;
   std::uint32_t mode = 0;      ///< A mission's, before it reads the state.
   std::uint32_t previous = 0;  ///< One more than the previous action; 0 at the start.
+  // With feedback, as the controller keeps them.
+  std::uint32_t phase = 0;
+  std::uint32_t ended = 0;
 
-  RunMoment after(const Decision& decision) const {
-    return {step + 1, decision.mode, decision.action ? *decision.action + 1 : previous};
-  }
+  RunMoment after(const Decision& decision) const;
+  bool operator==(const RunMoment&) const = default;
+};
+
+/// The runtime's answer for one state and step.
+struct Decision {
+  Outcome outcome = Outcome::not_loaded;
+  std::optional<std::uint32_t> action;  ///< Only for the outcome `act`.
+  std::vector<float> input;  ///< Likewise. With feedback it has the outputs, after a run's end too.
+  /// A mission's mode once it has read the state. `Blob::modes` stands for won, and more for lost.
+  std::uint32_t mode = 0;
+  std::optional<RunMoment> next = {};  ///< Only with feedback.
 };
 
 /// Bounds for every start in a box.
@@ -73,8 +79,15 @@ class Blob {
   /// 1 unless it is a mission.
   std::uint32_t modes() const { return is_mission() ? policy_.mode_count() : 1; }
   /// The values of RunMoment::previous that the table tells apart, or 1.
-  std::uint32_t memories() const {
-    return policy_.needs_controller() ? policy_.action_count() + 1 : 1;
+  std::uint32_t memories() const { return memories_; }
+  /// With the law as `deployed`.
+  const std::optional<Feedback>& feedback() const { return feedback_; }
+  /// In a period.
+  std::uint32_t ticks() const { return ticks_; }
+  /// The seconds between two calls of the controller, and the names of what it writes.
+  std::optional<double> tick() const { return feedback_ ? feedback_->tick : period_; }
+  const std::vector<std::string>& output_names() const {
+    return feedback_ ? feedback_->names : inputs_.names();
   }
   /// In seconds.
   std::optional<double> period() const { return period_; }
@@ -151,6 +164,9 @@ class Blob {
   double delay_ = 0;
   std::vector<double> sensor_error_;
   std::optional<InitialBounds> initial_;
+  std::uint32_t memories_ = 1;
+  std::uint32_t ticks_ = 1;
+  std::optional<Feedback> feedback_;
 };
 
 }  // namespace surefoot

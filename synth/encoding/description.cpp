@@ -31,7 +31,10 @@ std::string states_in_words(const Grid& grid) {
   std::vector<std::string> axes;
   for (const Axis& axis : grid.axes()) {
     axes.push_back(fmt::format("{} in [{}, {}]{}", axis.name(), axis.range().lower,
-                               axis.range().upper, axis.is_periodic() ? " (periodic)" : ""));
+                               axis.range().upper,
+                               axis.is_periodic() ? " (periodic)"
+                               : axis.is_inner()  ? " (inner)"
+                                                  : ""));
   }
   return joined(axes, ", ");
 }
@@ -72,6 +75,15 @@ std::string analysis_in_words(const Blob& blob) {
                      analysis.engine == Engine::frontier ? ", engine frontier" : "");
 }
 
+std::string feedback_in_words(const Feedback& feedback) {
+  std::vector<std::string> outputs;
+  for (const Interval side : feedback.range) {
+    outputs.push_back(
+        fmt::format("{} in [{:g}, {:g}]", feedback.names[outputs.size()], side.lower, side.upper));
+  }
+  return fmt::format("every {} s, the controller writes {}", feedback.tick, joined(outputs, ", "));
+}
+
 const char* stored_bounds_in_words(const Blob& blob) {
   if (blob.has_lower()) return blob.has_upper() ? "lower and upper" : "lower only";
   return blob.has_upper() ? "upper only" : "left out";
@@ -93,6 +105,8 @@ std::vector<Fact> describe(const Blob& blob) {
   if (const std::optional<double> period = blob.period()) {
     facts.push_back({"Period", fmt::format("{} s", *period)});
   }
+  if (const std::optional<Feedback>& feedback = blob.feedback())
+    facts.push_back({"Feedback", feedback_in_words(*feedback)});
   if (blob.delay() > 0) facts.push_back({"Delay", fmt::format("{} s", blob.delay())});
   if (blob.memories() > 1)
     facts.push_back({"Table", "one for each previous action, so it needs the controller"});
@@ -102,7 +116,10 @@ std::vector<Fact> describe(const Blob& blob) {
   }
   const std::vector<Fact> rest = {
       {"States", states_in_words(blob.grid())},
-      {"Cells", fmt::format("{} ({})", blob.grid().cells(), joined(blob.grid().shape(), " x "))},
+      {"Cells", blob.grid().outer_axes().empty()
+                    ? "no grid"
+                    : fmt::format("{} ({})", blob.grid().cells(),
+                                  shape_text(blob.grid(), blob.grid().shape()))},
       {"Inputs", inputs.dimension() == 0 ? "none"
                                          : fmt::format("{} ({})", joined(inputs.names(), ", "),
                                                        count_of(inputs.actions(), "action"))},

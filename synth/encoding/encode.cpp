@@ -6,16 +6,19 @@
 #include <zlib.h>
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cmath>
 #include <functional>
 #include <optional>
+#include <stdexcept>
 
 #include "synth/encoding/cell_bounds.h"
 #include "synth/encoding/rounding.h"
 #include "synth/encoding/tables.h"
 #include "synth/guarantee/patches.h"
 #include "synth/model/float_spans.h"
+#include "synth/model/loop.h"
 #include "synth/model/mission/mission.h"
 #include "synth/model/sensor.h"
 #include "synth/model/step_model.h"
@@ -147,6 +150,27 @@ Offset<schema::Certificate> add_certificate(FlatBufferBuilder& builder, const Gr
       analysis.memory == ActionMemory::action, analysis.risk.value_or(0));
 }
 
+struct StoredLaw {
+  std::vector<float> limits;
+  std::vector<float> offsets;
+  std::vector<float> gains;
+};
+
+StoredLaw pack_law(const Problem& problem) {
+  StoredLaw stored;
+  if (!problem.feedback) return stored;
+  if (!problem.loop)
+    throw std::invalid_argument("the solution has no law for this problem's feedback");
+  const auto append = [](std::vector<float>& floats, std::span<const double> numbers) {
+    for (const double number : numbers) floats.push_back(static_cast<float>(number));
+  };
+  for (const Interval side : problem.feedback->range)
+    append(stored.limits, std::array{side.lower, side.upper});
+  for (const std::vector<double>& row : problem.loop->law.offsets) append(stored.offsets, row);
+  for (const std::vector<double>& row : problem.loop->law.gains) append(stored.gains, row);
+  return stored;
+}
+
 /// Fills in the header, whose size and CRC are still 0.
 std::vector<std::uint8_t> sealed(const FlatBufferBuilder& builder, std::uint32_t features) {
   std::vector<std::uint8_t> bytes(builder.GetBufferPointer(),
@@ -242,6 +266,18 @@ std::vector<std::uint8_t> build_blob(const Problem& problem, const Solution& sol
   const auto modes = add_optional(builder, tables.modes);
   const auto patch_words = add_optional(builder, patches);
 
+  const StoredLaw law = pack_law(problem);
+  const std::optional<double> tick =
+      problem.feedback ? std::optional(problem.feedback->tick) : std::nullopt;
+  const auto output_names =
+      problem.feedback ? builder.CreateVectorOfStrings(problem.feedback->names) : 0;
+  const std::vector<std::size_t> inner = grid.inner_axes();
+  const auto inner_axes =
+      add_optional(builder, std::vector<std::uint8_t>(inner.begin(), inner.end()));
+  const auto limits = add_optional(builder, law.limits);
+  const auto offsets = add_optional(builder, law.offsets);
+  const auto gains = add_optional(builder, law.gains);
+
   const auto next_modes = add_table(builder, tables.next_modes, false);
   const auto actions = add_table(builder, tables.actions, false);
   const auto success = least_successes ? add_table(builder, *least_successes, true) : 0;
@@ -261,11 +297,14 @@ std::vector<std::uint8_t> build_blob(const Problem& problem, const Solution& sol
           nanoseconds_in(problem.period), modes, next_modes, patch_words,
           problem.period.value_or(0), sensor_error, initial, formula,
           static_cast<std::uint32_t>(options.automaton != nullptr ? options.automaton->plans : 0),
-          tables.greatest_offset, tables.memory_stride, problem.delay));
+          tables.greatest_offset, tables.memory_stride, problem.delay,
+          tick ? static_cast<std::uint32_t>(ticks_in_period(problem)) : 0, nanoseconds_in(tick),
+          limits, offsets, gains, tick.value_or(0), output_names, inner_axes));
   return sealed(builder, feature_if(!axes.spans.empty(), schema::Feature::periodic_axes) |
                              feature_if(!tables.modes.empty(), schema::Feature::mission) |
                              feature_if(has_sensor(problem), schema::Feature::sensor_error) |
-                             feature_if(tables.memory_stride != 0, schema::Feature::controller));
+                             feature_if(tables.memory_stride != 0, schema::Feature::controller) |
+                             feature_if(tick.has_value(), schema::Feature::feedback));
 }
 
 template <class Work>

@@ -39,6 +39,18 @@ void require_fit(const Problem& problem, const Blob& blob) {
   const auto ends_text = [](const Axis& axis) {
     return axis.is_periodic() ? "joined (periodic)" : "apart (not periodic)";
   };
+  const auto kind_text = [](const Axis& axis) {
+    return axis.is_inner() ? "an inner state" : "a state with a grid";
+  };
+  const auto outputs_text = [](const std::optional<Feedback>& feedback) {
+    std::vector<std::string> outputs;
+    for (std::size_t index = 0; feedback && index < feedback->names.size(); ++index) {
+      outputs.push_back(fmt::format("{} in [{}, {}]", feedback->names[index],
+                                    static_cast<float>(feedback->range[index].lower),
+                                    static_cast<float>(feedback->range[index].upper)));
+    }
+    return listed(outputs);
+  };
   const auto input_text = [](const Inputs& inputs, std::size_t action) {
     std::vector<float> values;
     for (const double value : inputs.values(action)) values.push_back(static_cast<float>(value));
@@ -51,9 +63,13 @@ void require_fit(const Problem& problem, const Blob& blob) {
   for (std::size_t axis = 0; axis < problem.grid.dimension(); ++axis) {
     require_equal(fmt::format("the range of '{}' is", problem.grid.axis(axis).name()),
                   range_text(blob.grid().axis(axis)), range_text(problem.grid.axis(axis)));
+    require_equal(fmt::format("'{}' is", problem.grid.axis(axis).name()),
+                  kind_text(blob.grid().axis(axis)), kind_text(problem.grid.axis(axis)));
     require_equal(fmt::format("the ends of '{}' are", problem.grid.axis(axis).name()),
                   ends_text(blob.grid().axis(axis)), ends_text(problem.grid.axis(axis)));
   }
+  require_equal("its feedback's outputs are", outputs_text(blob.feedback()),
+                outputs_text(problem.feedback));
   require_equal("its inputs are", listed(blob.inputs().names()), listed(problem.inputs.names()));
   require_equal("its number of actions is", std::to_string(blob.inputs().actions()),
                 std::to_string(problem.inputs.actions()));
@@ -89,12 +105,21 @@ Problem adopt_cells(Problem problem, const Blob& blob) {
   require_fit(problem, blob);
   problem.choices = {};
   problem.grid = problem.grid.reshaped(blob.grid().shape());
+  if (problem.feedback && blob.feedback()) {
+    problem.feedback->deployed = blob.feedback()->deployed;
+    // The chip counts ticks, so the period follows from the problem's tick.
+    const double period = problem.feedback->tick == blob.feedback()->tick
+                              ? blob.period().value_or(0)
+                              : blob.ticks() * problem.feedback->tick;
+    problem = with_period(problem, period);
+  }
   return problem;
 }
 
 Problem adopt(Problem problem, const Blob& blob) {
   problem = adopt_cells(std::move(problem), blob);
-  if (const std::optional<double> period = blob.period(); period && problem.period) {
+  if (const std::optional<double> period = blob.period();
+      period && problem.period && !problem.feedback) {
     problem = with_period(problem, *period);
   }
   problem.spec.horizon = blob.horizon();

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "synth/dynamics/loop/closing.h"
 #include "synth/math/interval_arithmetic.h"
 #include "synth/model/misreadings.h"
 #include "synth/model/noisy_axes.h"
@@ -21,14 +22,15 @@ constexpr double most_misreading = 1e-3;
 
 struct PlayedTable {
   Schedule schedule;
-  std::vector<bool> stops;  ///< By policy cell: whether the runtime ever gives no action there.
+  std::vector<bool> stops;  ///< By previous action, then policy cell: whether the runtime ever
+                            ///< gives no action there.
 };
 
 /// What the runtime does in a run of `horizon` steps, which is at most its own.
 PlayedTable played_table(const Blob& blob, std::optional<std::uint32_t> horizon) {
   const std::size_t cells = blob.grid().cells();
   PlayedTable table{Schedule(std::size_t{blob.modes()} * blob.memories() * cells),
-                    std::vector<bool>(cells)};
+                    std::vector<bool>(blob.memories() * cells)};
   if (horizon == 0U) return table;
   const std::uint32_t last = blob.layers() - 1;
   const std::uint32_t first =
@@ -40,7 +42,7 @@ PlayedTable played_table(const Blob& blob, std::optional<std::uint32_t> horizon)
       for (const std::uint32_t entry :
            blob.entries(layer, own / blob.memories(), own % blob.memories())) {
         const bool acts = entry < blob.inputs().actions();
-        if (!acts) table.stops[actions.size() % cells] = true;
+        if (!acts) table.stops[actions.size() % table.stops.size()] = true;
         actions.push_back(static_cast<Action>(acts ? entry : 0));
       }
     }
@@ -49,36 +51,40 @@ PlayedTable played_table(const Blob& blob, std::optional<std::uint32_t> horizon)
   return table;
 }
 
-/// By analysed cell: whether a reading may be in a cell where the runtime stops, or off its grid.
+/// By label: whether a reading may be in a cell where the runtime stops, or off its grid.
 std::vector<bool> may_stop(const Problem& problem, const Abstraction& abstraction,
                            const std::vector<bool>& stops) {
   const Lattice lattice(abstraction.grid);
   const Lattice policy(problem.grid);
-  std::vector<bool> marks(lattice.cells());
+  std::vector<bool> marks(abstraction.labels.size());
   Coordinates place;
-  for (std::size_t cell = 0; cell < marks.size(); ++cell) {
+  for (std::size_t cell = 0; cell < lattice.cells(); ++cell) {
     lattice.locate(cell, place);
     std::size_t block = 0;
-    for (std::size_t axis = 0; axis < lattice.axes(); ++axis)
-      block += place[axis] / abstraction.refine[axis] * policy.stride(axis);
-    marks[cell] = stops[block];
+    for (std::size_t line = 0; line < lattice.axes(); ++line)
+      block += place[line] / abstraction.refine[lattice.grid_axes()[line]] * policy.stride(line);
+    for (std::size_t memory = 0; memory < abstraction.memories; ++memory) {
+      if (stops[(memory * policy.cells() + block) % stops.size()])
+        marks[(memory * lattice.cells() + cell) % marks.size()] = true;
+    }
   }
   const std::vector<std::size_t> radii = sensor_radius(problem, abstraction.grid);
-  for (std::size_t axis = 0; axis < lattice.axes(); ++axis) {
+  for (std::size_t line = 0; line < lattice.axes(); ++line) {
+    const std::size_t axis = lattice.grid_axes()[line];
     if (radii[axis] == 0) continue;
     const auto radius = static_cast<std::int64_t>(radii[axis]);
     const double error = sensor_window(problem)[axis];
     const Interval accepted = abstraction.readout->accepted(axis);
     const std::vector<bool> before = marks;
     for (std::size_t cell = 0; cell < marks.size(); ++cell) {
-      const std::size_t own = cell / lattice.stride(axis) % lattice.size(axis);
+      const std::size_t own = cell / lattice.stride(line) % lattice.size(line);
       const Interval readings = abstraction.grid.axis(axis).cell(own) + Interval{-error, error};
       bool stops_near = readings.lower < accepted.lower || readings.upper > accepted.upper;
-      const Window near = lattice.window(axis, static_cast<std::int64_t>(own) - radius,
+      const Window near = lattice.window(line, static_cast<std::int64_t>(own) - radius,
                                          static_cast<std::int64_t>(own) + radius);
       for (std::size_t other = near.first; other < near.end && !stops_near; ++other) {
-        stops_near = before[cell - own * lattice.stride(axis) +
-                            other % lattice.size(axis) * lattice.stride(axis)];
+        stops_near = before[cell - own * lattice.stride(line) +
+                            other % lattice.size(line) * lattice.stride(line)];
       }
       marks[cell] = stops_near;
     }
@@ -120,13 +126,15 @@ Problem suited_to(Problem problem, const Blob& blob) {
   return problem;
 }
 
-ForeignBounds bound_foreign_policy(const Problem& problem, const Blob& blob, const Cluster& cluster,
+ForeignBounds bound_foreign_policy(const Problem& given, const Blob& blob, const Cluster& cluster,
                                    const Progress& progress) {
+  const Problem problem = close_loop(given, progress);
   const Readout readout(problem, blob.analysis().edge_shifts, blob.sensor_error());
   Abstraction abstraction = abstract_with(problem, readout, progress);
   abstraction.table_memories = blob.memories();
   if (blob.is_mission() || problem.spec.goal == Goal::mission) {
     abstraction.chip = std::make_shared<Automaton>(blob.automaton());
+    abstraction.labels = value_labels(problem, abstraction.grid);
   }
   std::optional<std::uint32_t>& horizon = abstraction.spec.horizon;
   abstraction.expires = blob.horizon() && horizon.value_or(UINT32_MAX) > *blob.horizon();
@@ -144,10 +152,11 @@ ForeignBounds bound_foreign_policy(const Problem& problem, const Blob& blob, con
   for (std::size_t cell = 0; cell < stops.size(); ++cell) {
     Label& label = abstraction.labels[cell];
     if (!(stops[cell] || is_in_vain) || label.reached()) continue;
-    const bool has_arrived = own[cell].reached() && misreading <= most_misreading;
+    const Label truth = own[cell % own.size()];
+    const bool has_arrived = truth.reached() && misreading <= most_misreading;
     label.pessimistic = has_arrived ? Verdict::success : Verdict::failure;
     if (has_arrived) abstraction.misreading = misreading;
-    loses_arrivals = loses_arrivals || (!has_arrived && own[cell].optimistic == Verdict::success);
+    loses_arrivals = loses_arrivals || (!has_arrived && truth.optimistic == Verdict::success);
   }
   if (loses_arrivals) {
     bounds.warnings.emplace_back(

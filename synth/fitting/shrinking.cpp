@@ -44,7 +44,7 @@ class Tables {
         progress_(progress),
         shape_(planner.problem().grid.shape()),
         met_(permissive_.allowed.size()) {
-    shape_.insert(shape_.begin(), met_.size() / labels.size());
+    shape_.insert(shape_.begin(), met_.size() / planner.problem().grid.cells());
     std::ranges::copy_if(permissive_.worth, std::back_inserter(worths_),
                          [](float x) { return x > 0; });
     std::ranges::sort(worths_, std::greater());

@@ -9,6 +9,7 @@
 #include "synth/dynamics/flow_dynamics.h"
 #include "synth/formats/learned_reader.h"
 #include "synth/formats/table_reader.h"
+#include "synth/model/loop.h"
 #include "synth/model/noise_laws.h"
 #include "synth/support/joined.h"
 #include "synth/support/limits.h"
@@ -30,7 +31,7 @@ Term expression_term(const std::vector<TomlEntry>& entries, const Problem& probl
     term.origins.push_back(entry.origin());
   }
   term.function = std::make_shared<ExpressionDynamics>(
-      std::move(expressions), problem.grid.dimension(), problem.inputs.dimension(), meaning);
+      std::move(expressions), problem.grid.dimension(), plant_inputs(problem).size(), meaning);
   return term;
 }
 
@@ -61,7 +62,7 @@ AffineParts read_affine_parts(const TomlEntry& table, const Problem& problem) {
   };
   AffineParts parts;
   parts.a = matrix("A", states, "state");
-  parts.b = matrix("B", problem.inputs.dimension(), "input");
+  parts.b = matrix("B", plant_inputs(problem).size(), problem.feedback ? "feedback" : "input");
   parts.e = matrix("E", problem.disturbance.names.size(), "disturbance");
   if (const auto entry = table.find("c")) parts.c = entry->numbers(states, "state.names");
   for (const TomlEntry& row : table["A"].list()) parts.origins.push_back(row.origin());
@@ -78,7 +79,7 @@ Component read_affine_mean(const TomlEntry& table, const Problem& problem) {
 Component read_derivative(const TomlEntry& table, const Problem& problem) {
   const TomlEntry entry = table["derivative"];
   if (!problem.period) entry.fail("needs a table [time] with the period between decisions");
-  const std::size_t inputs = problem.inputs.dimension();
+  const std::size_t inputs = plant_inputs(problem).size();
   Component component;
   std::vector<Expression> equations;
   if (entry.is_table()) {
@@ -88,7 +89,15 @@ Component read_derivative(const TomlEntry& table, const Problem& problem) {
     component.mean.origins = origins;
   } else {
     for (const TomlEntry& equation : entry.list(problem.grid.dimension(), "state.names")) {
-      equations.push_back(equation.expression(variable_names(problem)));
+      const std::vector<std::string> names = all_variable_names(problem);
+      const std::vector<std::size_t> read =
+          equations.emplace_back(equation.expression(names)).variables();
+      if (!read.empty() && read.back() >= variable_names(problem).size()) {
+        equation.fail(
+            fmt::format("reads the command '{}', but with [feedback] the plant gets only the "
+                        "loop's outputs: {}",
+                        names[read.back()], joined(plant_inputs(problem), ", ")));
+      }
       component.mean.origins.push_back(equation.origin());
     }
   }
@@ -154,6 +163,11 @@ Component read_mean(const TomlEntry& table, const Problem& problem) {
   }
   const std::optional<std::string> lead = at_most_one(table, leads, "mean");
   if (!lead) table.fail(fmt::format("needs a mean: one of {}", joined(leads, ", ")));
+  if (has_loop(problem) && *lead != "derivative") {
+    table[*lead].fail(fmt::format(
+        "does not work with {}, which needs a 'derivative' to say what happens within a period",
+        problem.feedback ? "[feedback]" : "state.inner"));
+  }
   const auto index = static_cast<std::size_t>(std::ranges::find(leads, *lead) - leads.begin());
   return kinds[index].read(table, problem);
 }
@@ -299,8 +313,14 @@ std::vector<Component> read_dynamics(const TomlEntry& entry, const Problem& prob
 std::vector<std::string> variable_names(const Problem& problem) {
   std::vector<std::string> names;
   for (const Axis& axis : problem.grid.axes()) names.push_back(axis.name());
-  names.insert(names.end(), problem.inputs.names().begin(), problem.inputs.names().end());
+  names.insert(names.end(), plant_inputs(problem).begin(), plant_inputs(problem).end());
   names.insert(names.end(), problem.disturbance.names.begin(), problem.disturbance.names.end());
+  return names;
+}
+
+std::vector<std::string> all_variable_names(const Problem& problem) {
+  std::vector<std::string> names = variable_names(problem);
+  if (problem.feedback) std::ranges::copy(problem.inputs.names(), std::back_inserter(names));
   return names;
 }
 

@@ -13,5 +13,7 @@ std::vector<Component> read_dynamics(const TomlEntry& entry, const Problem& prob
 
 /// The states, the inputs and the disturbances: what an expression may read, in order.
 std::vector<std::string> variable_names(const Problem& problem);
+/// The same, and then the commands if there is feedback.
+std::vector<std::string> all_variable_names(const Problem& problem);
 
 }  // namespace surefoot

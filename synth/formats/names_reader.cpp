@@ -112,7 +112,7 @@ void read_constants(const TomlEntry& top, const Overrides& overrides, Problem& p
 
 void read_definitions(const TomlEntry& top, const Problem& problem) {
   Definitions& definitions = top.definitions();
-  definitions.variables = variable_names(problem);
+  definitions.variables = all_variable_names(problem);
   for (const std::string& name : definitions.variables) {
     if (!top.constants().contains(name)) continue;
     top[problem.period && name == "period" ? "time" : "parameters"][name].fail(

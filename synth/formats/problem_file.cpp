@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "synth/formats/dynamics_reader.h"
+#include "synth/formats/feedback_reader.h"
 #include "synth/formats/file.h"
 #include "synth/formats/names_reader.h"
 #include "synth/formats/region_reader.h"
@@ -28,15 +29,20 @@ std::vector<std::string> read_names(const TomlEntry& table, std::size_t limit) {
   return names;
 }
 
-std::vector<bool> read_periodic(const TomlEntry& entry, const std::vector<std::string>& names) {
-  std::vector<bool> periodic(names.size());
-  for (const TomlEntry& name : entry.is_list() ? entry.list() : std::vector{entry}) {
-    periodic[state_index(name, names)] = true;
+/// By state: whether `key` names it.
+std::vector<bool> read_marks(const TomlEntry& table, std::string_view key,
+                             const std::vector<std::string>& names) {
+  std::vector<bool> marks(names.size());
+  const std::optional<TomlEntry> entry = table.find(key);
+  if (!entry) return marks;
+  for (const TomlEntry& name : entry->is_list() ? entry->list() : std::vector{*entry}) {
+    marks[state_index(name, names)] = true;
   }
-  return periodic;
+  return marks;
 }
 
 bool cells_are_left_open(const TomlEntry& table) {
+  if (!table.find("cells")) return false;
   const TomlEntry cells = table["cells"];
   return cells.is_text() && lower_case(trimmed(cells.text())) == "auto" &&
          !cells.constants().contains(trimmed(cells.text()));
@@ -44,12 +50,19 @@ bool cells_are_left_open(const TomlEntry& table) {
 
 std::vector<std::size_t> read_shape(const TomlEntry& table, std::size_t axes) {
   std::vector<std::size_t> shape;
+  if (axes == 0) {
+    const std::optional<TomlEntry> cells = table.find("cells");
+    if (!cells || cells_are_left_open(table) || (cells->is_list() && cells->list().empty()))
+      return shape;
+    cells->fail("has no axis to cut, as every state is inner; leave it out");
+  }
   if (cells_are_left_open(table)) {
     // A power of two on each axis, and at most 65,536 cells in all.
     shape.assign(axes, std::size_t{1} << std::min<std::size_t>(5, 16 / axes));
     return shape;
   }
-  for (const TomlEntry& entry : table["cells"].list_or_repeat(axes, "state.names")) {
+  for (const TomlEntry& entry : table["cells"].list_or_repeat(
+           axes, table.find("inner") ? "state.names without state.inner" : "state.names")) {
     if (entry.is_text() && entry.text() == "auto" && !entry.constants().contains("auto")) {
       entry.fail("can't be \"auto\" for one axis alone; write cells = \"auto\"");
     }
@@ -60,17 +73,26 @@ std::vector<std::size_t> read_shape(const TomlEntry& table, std::size_t axes) {
 }
 
 Grid read_grid(const TomlEntry& table) {
-  table.allow_keys({"names", "lower", "upper", "cells", "periodic"});
+  table.allow_keys({"names", "lower", "upper", "cells", "periodic", "inner"});
   const std::vector<std::string> names = read_names(table, limits::axes);
   const Box range = read_sides(table, names.size(), "state.names");
-  const std::vector<std::size_t> shape = read_shape(table, names.size());
-  std::vector<bool> periodic(names.size());
-  if (const auto entry = table.find("periodic")) periodic = read_periodic(*entry, names);
+  const std::vector<bool> inner = read_marks(table, "inner", names);
+  const std::vector<std::size_t> shape =
+      read_shape(table, static_cast<std::size_t>(std::ranges::count(inner, false)));
+  const std::vector<bool> periodic = read_marks(table, "periodic", names);
+  auto cells = shape.begin();
   const std::vector<TomlEntry> lower = table["lower"].list();
   std::vector<Axis> axes;
   for (std::size_t axis = 0; axis < names.size(); ++axis) {
-    axes.push_back(lower[axis].blame(
-        [&] { return Axis(names[axis], range[axis], shape[axis], periodic[axis]); }));
+    if (inner[axis] && periodic[axis]) {
+      table["inner"].fail(fmt::format(
+          "has the periodic {}; an inner state stays within its range, so it needs no seam",
+          quoted_text(names[axis])));
+    }
+    axes.push_back(lower[axis].blame([&] {
+      return inner[axis] ? Axis::inner(names[axis], range[axis])
+                         : Axis(names[axis], range[axis], *cells++, periodic[axis]);
+    }));
   }
   return Grid(std::move(axes));
 }
@@ -156,12 +178,13 @@ void read_sensor(const TomlEntry& table, Problem& problem) {
 }
 
 Grid with_overridden_cells(const Problem& problem, std::vector<std::size_t> shape) {
-  const std::size_t axes = problem.grid.dimension();
-  if (shape.size() != 1 && shape.size() != axes) {
-    throw InputError(fmt::format("the new state.cells has {} entries, but {} has {} states",
-                                 shape.size(), problem.file, axes));
+  const std::size_t axes = problem.grid.outer_axes().size();
+  shape = problem.grid.per_axis(std::move(shape));
+  if (shape.size() != problem.grid.dimension()) {
+    throw InputError(fmt::format("the new state.cells has {} entries, but {} has {} states{}",
+                                 shape.size(), problem.file, axes,
+                                 axes < problem.grid.dimension() ? " with a grid" : ""));
   }
-  shape.resize(axes, std::size_t{shape.front()});
   try {
     return problem.grid.reshaped(shape);
   } catch (const InputError& error) {
@@ -184,22 +207,24 @@ std::string default_name(const std::filesystem::path& path) {
 
 Problem read_tables(const TomlEntry& top, const std::filesystem::path& path,
                     const Overrides& overrides) {
-  top.allow_keys({"name", "state", "input", "parameters", "disturbance", "time", "definitions",
-                  "dynamics", "sensor", "regions", "spec", "solver"});
+  top.allow_keys({"name", "state", "input", "feedback", "parameters", "disturbance", "time",
+                  "definitions", "dynamics", "sensor", "regions", "spec", "solver"});
   Problem problem;
   problem.file = path.string();
   read_constants(top, overrides, problem);
   const std::optional<TomlEntry> name = top.find("name");
   problem.name = name ? name->text() : default_name(path);
   problem.grid = read_grid(top["state"]);
-  problem.choices.cells = cells_are_left_open(top["state"]);
+  problem.choices.cells = cells_are_left_open(top["state"]) && !problem.grid.outer_axes().empty();
   if (const auto table = top.find("input")) {
     problem.inputs = read_inputs(*table);
     problem.rest = read_each(*table, "rest", problem.inputs.dimension(), "input.names");
   }
   if (const auto table = top.find("disturbance")) problem.disturbance = read_disturbance(*table);
+  if (const auto table = top.find("feedback")) problem.feedback = read_outputs(*table);
   validate_names(problem);
   read_definitions(top, problem);
+  if (problem.feedback) read_law(top["feedback"], problem, *problem.feedback);
   if (const auto table = top.find("sensor")) read_sensor(*table, problem);
 
   // The dynamics come last, since they may load large files or fit a model.

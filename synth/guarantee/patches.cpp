@@ -86,7 +86,7 @@ void promise_nothing(std::vector<Patch>& patches, const Grid& grid, const Box& b
 void add_margins(std::vector<Patch>& patches, const Problem& problem, const EdgeShifts& shifts) {
   const Grid& grid = problem.grid;
   for (std::size_t index = 0; index < grid.dimension(); ++index) {
-    if (grid.axis(index).is_periodic()) continue;
+    if (grid.axis(index).is_periodic() || grid.axis(index).is_inner()) continue;
     const std::vector<float> inner = float_edges(grid.axis(index));
     const std::vector<float> outer = span_edges(grid, index, sensor_window(problem), shifts);
     Copies copies(grid.dimension(), {{-farthest_float, farthest_float}});

@@ -5,6 +5,7 @@
 #include <utility>
 #include "synth/guarantee/hidden_faces.h"
 #include "synth/guarantee/mission_start.h"
+#include "synth/model/loop.h"
 #include "synth/model/mission/mission.h"
 #include "synth/model/noisy_axes.h"
 #include "synth/model/regions/area.h"
@@ -171,11 +172,40 @@ class FirstLetterRule final : public StartRule {
   const Readout& readout_;
 };
 
+/// The cells' bounds are for inner states that start as the initial box says.
+class InnerStartRule final : public StartRule {
+ public:
+  explicit InnerStartRule(const Problem& problem)
+      : grid_(problem.grid), box_(inner_start(problem)) {}
+
+  Interval widen(const Start& start, Interval bounds) const override {
+    for (const std::size_t axis : grid_.inner_axes()) {
+      if (start.around[axis].lower < box_[axis].lower ||
+          start.around[axis].upper > box_[axis].upper)
+        return {0, 1};
+    }
+    return bounds;
+  }
+
+  void add_doubts(Region& doubts) const override {
+    constexpr double far = 1e300;
+    for (const std::size_t axis : grid_.inner_axes()) {
+      doubts.emplace_back(grid_.range())[axis] = {-far, box_[axis].lower};
+      doubts.emplace_back(grid_.range())[axis] = {box_[axis].upper, far};
+    }
+  }
+
+ private:
+  const Grid& grid_;
+  Box box_;
+};
+
 }  // namespace
 
 StartRules::StartRules(Problem problem, const Grid& analysed, EdgeShifts shifts)
     : problem_(std::move(problem)), readout_(problem_, std::move(shifts)) {
   rules_.push_back(std::make_unique<HiddenFaceRule>(problem_, analysed, readout_));
+  rules_.push_back(std::make_unique<InnerStartRule>(problem_));
   for (const bool is_reach : {true, false}) {
     rules_.push_back(std::make_unique<MisreadRule>(problem_, analysed, readout_, is_reach));
   }

@@ -26,6 +26,7 @@ class HostTarget : public Link {
  public:
   explicit HostTarget(const Blob& blob) {
     surefoot_hil_start(&target_, &port_, blob.bytes().data(), blob.bytes().size());
+    surefoot_hil_allow_feedback(&target_);
   }
 
   void send(std::string_view bytes) override {

@@ -4,7 +4,9 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
 
+#include "synth/model/loop.h"
 #include "synth/support/joined.h"
 
 namespace surefoot {
@@ -16,7 +18,8 @@ Exchange ask_board(Session& session, const Blob& blob, std::span<const float> st
   request.put(moment.step, 4).put(state.size(), 1);
   for (const float value : state) request.put(std::bit_cast<std::uint32_t>(value), 4);
   if (blob.is_mission()) request.put(moment.mode, 4);
-  if (blob.memories() > 1) request.put(moment.previous, 4);
+  if (blob.policy().needs_controller()) request.put(moment.previous, 4);
+  if (blob.feedback()) request.put(moment.phase, 4).put(moment.ended, 1);
   const auto start = std::chrono::steady_clock::now();
   Message reply = session.ask(SUREFOOT_HIL_DECIDE, request);
 
@@ -40,6 +43,8 @@ Exchange ask_board(Session& session, const Blob& blob, std::span<const float> st
   decision.input.resize(reply.take(1));
   for (float& value : decision.input) value = std::bit_cast<float>(reply.take(4));
   if (blob.is_mission()) decision.mode = reply.take(4);
+  if (blob.feedback())
+    decision.next = {reply.take(4), decision.mode, reply.take(4), reply.take(4), reply.take(1)};
   return exchange;
 }
 
@@ -51,13 +56,32 @@ std::string decision_text(const Blob& blob, const Decision& decision) {
   return text;
 }
 
-void require_agreement(const Blob& blob, const Exchange& exchange) {
+bool have_like_inputs(const Blob& blob, std::span<const float> state, const Decision& board,
+                      const Decision& host) {
+  const std::optional<Feedback>& feedback = blob.feedback();
+  if (!feedback || board.input.size() != host.input.size()) {
+    const auto bits = [](float value) { return std::bit_cast<std::uint32_t>(value); };
+    return std::ranges::equal(board.input, host.input, {}, bits, bits);
+  }
+  Box readings;
+  for (const float value : state) readings.push_back({value, value});
+  const std::size_t command = host.action.value_or(blob.inputs().actions());
+  const LinearLaw& law = feedback->deployed;
+  for (std::size_t output = 0; output < host.input.size(); ++output) {
+    const double rounding = output_rounding(readings, law.offsets[command][output],
+                                            &law.gain(command)[output * state.size()]);
+    if (!feedback->range[output].contains(board.input[output]) ||
+        std::abs(double{board.input[output]} - host.input[output]) > 2 * rounding)
+      return false;
+  }
+  return true;
+}
+
+void require_agreement(const Blob& blob, const Exchange& exchange, RunMoment moment) {
   const Decision& board = exchange.decision;
-  const Decision host =
-      blob.decide_at(exchange.state, {exchange.step, exchange.mode, exchange.previous});
-  const auto bits = [](float value) { return std::bit_cast<std::uint32_t>(value); };
+  const Decision host = blob.decide_at(exchange.state, moment);
   if (board.outcome == host.outcome && board.action == host.action && board.mode == host.mode &&
-      std::ranges::equal(board.input, host.input, {}, bits, bits)) {
+      board.next == host.next && have_like_inputs(blob, exchange.state, board, host)) {
     return;
   }
   throw BoardError(
@@ -77,7 +101,7 @@ SweepSummary sweep_everything(Session& session, const Blob& blob, const Progress
   for (const std::vector<float>& state : unusual_states(blob)) {
     for (const std::uint32_t step : {0U, 0xFFFFFFFFU}) {
       for (const std::uint32_t mode : modes) {
-        require_agreement(blob, ask_board(session, blob, state, {step, mode}));
+        require_agreement(blob, ask_board(session, blob, state, {step, mode}), {step, mode});
         ++summary.lookups;
       }
     }
@@ -108,9 +132,10 @@ HilResult test_in_the_loop(const ClosedLoop& loop, Link& link, const HilOptions&
     if (step == 0) moment = {};
     Exchange exchange = ask_board(session, loop.blob(), state, moment);
     exchange.run = run;
-    moment = moment.after(exchange.decision);
+    exchange.tick = step;
     if (options.trace) options.trace(exchange);
-    require_agreement(loop.blob(), exchange);
+    require_agreement(loop.blob(), exchange, moment);
+    moment = moment.after(exchange.decision);
     ++result.decisions;
     round_trips.push_back(exchange.round_trip.count());
     if (exchange.board_time) board_times.push_back(exchange.board_time->count());

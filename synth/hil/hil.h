@@ -22,6 +22,7 @@ struct Exchange {
   Seconds round_trip{};               ///< From the first request to the reply.
   std::uint32_t mode = 0;             ///< A mission's, before it reads the state.
   std::uint32_t previous = 0;         ///< As in a RunMoment.
+  std::uint32_t tick = 0;             ///< Since the run began.
 };
 
 struct HilOptions {
@@ -59,7 +60,8 @@ struct HilResult {
 };
 
 /// Plays the loop's runs with the board deciding, and compares each of its replies bit for bit with
-/// the host's runtime. If they all agree, the runs are those of `simulate`.
+/// the host's runtime. If they all agree, the runs are those of `simulate`. A feedback law's
+/// outputs may differ by their rounding, and it is the board's that drive the plant.
 HilResult test_in_the_loop(const ClosedLoop& loop, Link& link, const HilOptions& options = {},
                            const Progress& progress = {});
 

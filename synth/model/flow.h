@@ -16,6 +16,8 @@ struct Interference {
   /// A tube fails with a chance of at most `Flow::tube_tails` tails of so many deviations, for each
   /// state that an output depends on.
   double deviations = 0;
+  std::size_t memory =
+      0;  ///< For a closed loop: one more than the previous action, or 0 at the start.
 };
 
 /// The motion between two decisions, of a mean that a differential equation gives. The input is

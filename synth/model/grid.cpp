@@ -104,6 +104,12 @@ Axis::Axis(std::string name, Interval range, std::size_t cells, bool periodic)
 Axis::Axis(std::vector<double> edges, std::string name, bool periodic)
     : name_(std::move(name)), edges_(std::move(edges)), periodic_(periodic) {}
 
+Axis Axis::inner(std::string name, Interval range) {
+  Axis axis(std::move(name), range, 1);
+  axis.is_inner_ = true;
+  return axis;
+}
+
 double Axis::wrap(double x) const {
   const auto [lower, upper] = range();
   if (!periodic_ || !std::isfinite(x) || (lower <= x && x < upper)) return x;
@@ -157,7 +163,7 @@ Axis Axis::refined(std::size_t factor) const {
   if (factor == 0 || factor > limits::refine) {
     throw InputError(fmt::format("a cell is cut in 1 to {} parts, not {}", limits::refine, factor));
   }
-  if (factor == 1) return *this;
+  if (factor == 1 || is_inner_) return *this;
   const std::size_t fine_cells = cells() * factor;
   std::vector<double> edges = even_points(range(), count_cells({&fine_cells, 1}));
   for (std::size_t index = 0; index < edges_.size(); ++index) edges[index * factor] = edges_[index];
@@ -177,6 +183,32 @@ Box Grid::range() const {
   Box range;
   for (const Axis& axis : axes_) range.push_back(axis.range());
   return range;
+}
+
+std::vector<std::size_t> Grid::inner_axes() const {
+  std::vector<std::size_t> inner;
+  for (std::size_t axis = 0; axis < dimension(); ++axis) {
+    if (axes_[axis].is_inner()) inner.push_back(axis);
+  }
+  return inner;
+}
+
+std::vector<std::size_t> Grid::outer_axes() const {
+  std::vector<std::size_t> outer;
+  for (std::size_t axis = 0; axis < dimension(); ++axis) {
+    if (!axes_[axis].is_inner()) outer.push_back(axis);
+  }
+  return outer;
+}
+
+std::vector<std::size_t> Grid::per_axis(std::vector<std::size_t> values) const {
+  const std::vector<std::size_t> outer = outer_axes();
+  const std::size_t count = values.size();
+  if (count != 1 && count != outer.size() && count != dimension()) return values;
+  std::vector<std::size_t> all(dimension(), 1);
+  for (std::size_t index = 0; index < outer.size(); ++index)
+    all[outer[index]] = values[count == dimension() ? outer[index] : index % count];
+  return all;
 }
 
 std::vector<std::size_t> Grid::coordinates(std::size_t cell) const {
@@ -215,8 +247,9 @@ Grid Grid::reshaped(std::span<const std::size_t> shape) const {
   count_cells(shape);
   std::vector<Axis> axes;
   for (std::size_t index = 0; index < dimension(); ++index) {
-    axes.emplace_back(axes_[index].name(), axes_[index].range(), shape[index],
-                      axes_[index].is_periodic());
+    const Axis& own = axes_[index];
+    axes.push_back(own.is_inner() ? own
+                                  : Axis(own.name(), own.range(), shape[index], own.is_periodic()));
   }
   return Grid(std::move(axes));
 }
@@ -227,6 +260,19 @@ Grid Grid::refined(std::span<const std::size_t> factors) const {
     axes.push_back(axes_[index].refined(factors[index]));
   }
   return Grid(std::move(axes));
+}
+
+std::vector<std::size_t> outer_shape(const Grid& grid) {
+  std::vector<std::size_t> shape;
+  for (const std::size_t axis : grid.outer_axes()) shape.push_back(grid.axis(axis).cells());
+  return shape;
+}
+
+std::string shape_text(const Grid& grid, const std::vector<std::size_t>& numbers,
+                       const char* separator) {
+  std::vector<std::size_t> shown;
+  for (const std::size_t axis : grid.outer_axes()) shown.push_back(numbers[axis]);
+  return shown.empty() ? "no" : joined(shown, separator);
 }
 
 }  // namespace surefoot

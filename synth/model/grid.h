@@ -27,12 +27,16 @@ class Axis {
   /// Throws InputError unless 32-bit floats can hold the range and tell the cells apart.
   Axis(std::string name, Interval range, std::size_t cells, bool periodic = false);
 
+  /// A state without a grid: its one cell is never cut.
+  static Axis inner(std::string name, Interval range);
+
   const std::string& name() const { return name_; }
   std::size_t cells() const { return edges_.size() - 1; }
   std::span<const double> edges() const { return edges_; }
   Interval range() const { return {edges_.front(), edges_.back()}; }
   Interval cell(std::size_t index) const { return {edges_[index], edges_[index + 1]}; }
   bool is_periodic() const { return periodic_; }
+  bool is_inner() const { return is_inner_; }
 
   /// On a periodic axis, `x` moved into the range by whole turns, with rounding. Otherwise `x`.
   double wrap(double x) const;
@@ -52,6 +56,7 @@ class Axis {
   std::string name_;
   std::vector<double> edges_;
   bool periodic_;
+  bool is_inner_ = false;
 };
 
 /// The product of its axes. Cells are numbered with the last axis fastest.
@@ -68,12 +73,18 @@ class Grid {
   /// The number of cells on each axis.
   std::vector<std::size_t> shape() const;
   Box range() const;
+  /// The axes that are inner, and those that are not.
+  std::vector<std::size_t> inner_axes() const;
+  std::vector<std::size_t> outer_axes() const;
+  /// `values` has an entry for each axis, or for each that is not inner, or one for all. The result
+  /// has one for each axis, and 1 for the inner ones; with any other length it is `values`.
+  std::vector<std::size_t> per_axis(std::vector<std::size_t> values) const;
 
   std::vector<std::size_t> coordinates(std::size_t cell) const;
   Box box(std::size_t cell) const;
   std::optional<std::size_t> locate(std::span<const double> state) const;
 
-  /// The same ranges with other numbers of cells.
+  /// The same ranges with other numbers of cells. Inner axes stay as they are.
   Grid reshaped(std::span<const std::size_t> shape) const;
   /// `factors` has one entry per axis.
   Grid refined(std::span<const std::size_t> factors) const;
@@ -82,5 +93,11 @@ class Grid {
   std::vector<Axis> axes_;
   std::size_t cells_ = 0;
 };
+
+/// The cells on each axis that is not inner.
+std::vector<std::size_t> outer_shape(const Grid& grid);
+/// Of a number for each axis, those of the axes that are not inner.
+std::string shape_text(const Grid& grid, const std::vector<std::size_t>& numbers,
+                       const char* separator = " x ");
 
 }  // namespace surefoot

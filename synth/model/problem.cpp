@@ -33,11 +33,23 @@ void add_shapes(Digest& digest, std::string_view role, const Shapes& shapes) {
   }
 }
 
+void add_feedback(Digest& digest, const Feedback& feedback) {
+  digest.add_text("feedback");
+  digest.add_number(feedback.tick);
+  add_box(digest, feedback.range);
+  for (const std::size_t axis : feedback.tracked) digest.add_integer(axis);
+  for (const auto* rows : {&feedback.targets, &feedback.law.offsets, &feedback.law.gains}) {
+    for (const std::vector<double>& row : *rows) digest.add_numbers(row);
+  }
+}
+
 /// Adds nothing for a problem that uses none of these, whose fingerprint must never change.
 void add_optional_parts(Digest& digest, const Problem& problem) {
   for (const Axis& axis : problem.grid.axes()) {
     if (axis.is_periodic()) digest.add_text("periodic " + axis.name());
+    if (axis.is_inner()) digest.add_text("inner " + axis.name());
   }
+  if (problem.feedback) add_feedback(digest, *problem.feedback);
   if (problem.period) {
     digest.add_text("period");
     digest.add_number(*problem.period);
@@ -93,15 +105,14 @@ Problem with_period(const Problem& problem, double period) {
                     ? problem.grid
                     : result.grid.reshaped(problem.grid.shape());
   result.settings = problem.settings;
+  if (result.feedback && problem.feedback) result.feedback->deployed = problem.feedback->deployed;
   result.choices = {problem.choices.cells, {}};
   result.at_period = problem.at_period;
   return result;
 }
 
 std::vector<std::size_t> refine_factors(const Problem& problem) {
-  std::vector<std::size_t> factors = problem.settings.refine;
-  if (factors.size() == 1) factors.resize(problem.grid.dimension(), problem.settings.refine[0]);
-  return factors;
+  return problem.grid.per_axis(problem.settings.refine);
 }
 
 std::uint64_t fingerprint(const Problem& problem) {

@@ -2,11 +2,13 @@
 
 #include <cstdint>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "synth/model/dynamics.h"
+#include "synth/model/feedback.h"
 #include "synth/model/grid.h"
 #include "synth/model/inputs.h"
 #include "synth/model/settings.h"
@@ -21,6 +23,7 @@ struct Disturbance {
 };
 
 struct Problem;
+struct Loop;
 
 /// What a problem leaves for the search to choose.
 struct Choices {
@@ -50,6 +53,9 @@ struct Problem {
   std::vector<double> sensor_stddev = {};
   double delay = 0;  ///< Seconds from a measurement until its input acts; at most the period.
   std::vector<double> rest = {};  ///< The input until the first one acts. Empty: zeros.
+  std::optional<Feedback> feedback = {};
+  /// What a synthesis has proved of the inner states and the feedback. Each works it out afresh.
+  std::shared_ptr<const Loop> loop = {};
 };
 
 /// `rest`, with a value for each input.
@@ -79,8 +85,8 @@ void validate_settings(const Problem& problem);
 /// `settings.refine` with one entry per axis.
 std::vector<std::size_t> refine_factors(const Problem& problem);
 
-/// Identifies the system, grid, period, delay, sensor, goal and horizon. The name, the initial box
-/// and the settings play no part.
+/// Identifies the system, grid, period, delay, sensor, feedback, goal and horizon. The name, the
+/// initial box and the settings play no part.
 std::uint64_t fingerprint(const Problem& problem);
 
 }  // namespace surefoot

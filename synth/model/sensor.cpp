@@ -4,6 +4,8 @@
 #include <cmath>
 
 #include "synth/math/normal_cdf.h"
+#include "synth/model/loop.h"
+#include "synth/model/regions/area.h"
 #include "synth/model/step_model.h"
 
 namespace surefoot {
@@ -36,8 +38,8 @@ std::vector<std::size_t> window_radius(const Problem& problem, const Grid& grid)
   const std::vector<double> window = sensor_window(problem);
   std::vector<std::size_t> radius(problem.grid.dimension());
   for (std::size_t index = 0; index < window.size(); ++index) {
-    if (window[index] == 0) continue;
     const Axis& axis = grid.axis(index);
+    if (window[index] == 0 || axis.is_inner()) continue;
     const auto cells = static_cast<double>(axis.cells());
     // Marginals serve only policies whose edges are not shifted on this axis.
     const double error = window[index] + rounding_margin(axis) / (uses_tubes(problem) ? 1 : 2);
@@ -67,11 +69,13 @@ std::vector<double> cell_margins(const Problem& problem) {
   return margins;
 }
 
-std::vector<Label> value_labels(const Problem& problem, const Grid& grid) {
-  std::vector<Label> own = Judge(problem, grid).labels();
+std::vector<Label> value_labels(const Problem& problem, const Grid& grid,
+                                std::optional<std::size_t> memory) {
+  std::vector<Label> own = Judge(problem, grid, memory).labels();
   if (!uses_tubes(problem)) return own;
-  std::vector<Label> labels = widened_labels(problem.spec.reach_area(), problem.spec.avoid_area(),
-                                             grid, cell_margins(problem));
+  std::vector<Label> labels =
+      widened_labels(problem.spec.reach_area(), problem.spec.avoid_area(),
+                     narrowed(problem, grid, memory), cell_margins(problem));
   // A step lands on the true cell too, so a cell that only lies near the avoid set is not lost.
   for (std::size_t cell = 0; cell < labels.size(); ++cell) {
     if (own[cell].pessimistic == Verdict::failure) {
@@ -83,11 +87,22 @@ std::vector<Label> value_labels(const Problem& problem, const Grid& grid) {
   return labels;
 }
 
+std::vector<Label> labels_by_memory(const Problem& problem, const Grid& grid) {
+  const auto is_inner = [&](std::size_t axis) { return grid.axis(axis).is_inner(); };
+  if (!has_loop(problem) ||
+      std::ranges::none_of(area_axes(problem.spec.reach_area(), grid), is_inner))
+    return value_labels(problem, grid);
+  std::vector<Label> labels;
+  for (std::size_t memory = 0; memory < memories(problem); ++memory)
+    std::ranges::copy(value_labels(problem, grid, memory), std::back_inserter(labels));
+  return labels;
+}
+
 std::vector<Overlap> behind_measurement(const Problem& problem, std::vector<Overlap> cells,
                                         Overlap off_grid) {
   const std::vector<std::size_t> radius = window_radius(problem, problem.grid);
   const bool has_margins = keeps_measured_cells(problem);
-  std::size_t stride = cells.size();
+  std::size_t stride = problem.grid.cells();
   for (std::size_t index = 0; index < radius.size(); ++index) {
     const Axis& axis = problem.grid.axis(index);
     const std::size_t size = axis.cells();
@@ -111,7 +126,7 @@ std::vector<Overlap> behind_measurement(const Problem& problem, std::vector<Over
 }
 
 std::vector<Label> measured_labels(const Problem& problem) {
-  std::vector<Label> labels = value_labels(problem, problem.grid);
+  std::vector<Label> labels = labels_by_memory(problem, problem.grid);
   if (!has_sensor(problem)) return labels;
   const auto agreed = [&](bool (Label::*holds)() const, Overlap off_grid) {
     std::vector<Overlap> cells(labels.size());

@@ -27,7 +27,11 @@ std::vector<std::size_t> sensor_radius(const Problem& problem);
 /// for marginals.
 std::vector<double> cell_margins(const Problem& problem);
 /// The labels of those states, which the values go by. `grid` is the one that is analysed.
-std::vector<Label> value_labels(const Problem& problem, const Grid& grid);
+/// Inner states are where they may be after one previous action, or after any.
+std::vector<Label> value_labels(const Problem& problem, const Grid& grid,
+                                std::optional<std::size_t> memory = {});
+/// The same for any, or else for each in turn if the reach set reads an inner state.
+std::vector<Label> labels_by_memory(const Problem& problem, const Grid& grid);
 
 /// From each policy cell's overlap with a region, taken with `cell_margins`, that of all true
 /// states that may be measured in the cell. `off_grid` is the overlap of the states beyond the
@@ -36,7 +40,7 @@ std::vector<Overlap> behind_measurement(const Problem& problem, std::vector<Over
                                         Overlap off_grid);
 
 /// The labels that the runtime answers by: reached or violated only where every true state behind
-/// the measured one is.
+/// the measured one is. They are laid out as `labels_by_memory`.
 std::vector<Label> measured_labels(const Problem& problem);
 
 }  // namespace surefoot

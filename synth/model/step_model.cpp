@@ -2,21 +2,32 @@
 
 #include <algorithm>
 
+#include "synth/model/loop.h"
 #include "synth/model/objective.h"
+#include "synth/support/limits.h"
 
 namespace surefoot {
 namespace {
 
 /// Up to this share of the period, not knowing the held input costs less than a value for each.
 constexpr double short_delay = 0.15;
-constexpr std::size_t most_remembered_actions = 64;
 
 bool has_positive(const std::vector<double>& numbers) {
   return std::ranges::any_of(numbers, [](double number) { return number > 0; });
 }
 
 bool is_beyond_marginals(const Problem& problem) {
-  return has_diffusion(problem) || problem.delay > 0 || has_positive(problem.sensor_stddev);
+  return has_diffusion(problem) || problem.delay > 0 || has_positive(problem.sensor_stddev) ||
+         has_loop(problem);
+}
+
+/// Whether the table can be misled.
+bool has_outer_sensor(const Problem& problem) {
+  const auto errs = [&](std::size_t axis) {
+    return (!problem.sensor_error.empty() && problem.sensor_error[axis] > 0) ||
+           (!problem.sensor_stddev.empty() && problem.sensor_stddev[axis] > 0);
+  };
+  return std::ranges::any_of(problem.grid.outer_axes(), errs);
 }
 
 }  // namespace
@@ -47,10 +58,13 @@ bool uses_tubes(const Problem& problem) {
 
 bool may_choose_memory(const Problem& problem) {
   return problem.settings.memory == ActionMemory::automatic && problem.delay > 0 &&
-         problem.inputs.dimension() > 0 && problem.inputs.actions() <= most_remembered_actions;
+         !has_loop(problem) && problem.inputs.dimension() > 0 &&
+         problem.inputs.actions() <= limits::remembered_actions;
 }
 
 std::size_t memories(const Problem& problem) {
+  if (!problem.grid.inner_axes().empty() || (problem.feedback && problem.delay > 0))
+    return problem.inputs.actions() + 1;
   const ActionMemory memory = problem.settings.memory;
   const bool remembers =
       memory == ActionMemory::automatic
@@ -85,7 +99,7 @@ double step_risk(const Problem& problem) {
 std::vector<Problem> analyses(const Problem& problem) {
   const Settings& given = problem.settings;
   std::vector values = {given.values};
-  if (given.values == ValueCells::automatic && has_sensor(problem) && !has_tables(problem)) {
+  if (given.values == ValueCells::automatic && has_outer_sensor(problem) && !has_tables(problem)) {
     values = {ValueCells::measured, ValueCells::true_cells};
   }
   std::vector memory = {given.memory};

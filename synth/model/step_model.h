@@ -29,6 +29,8 @@ Box held_inputs(const Problem& problem, std::optional<std::size_t> memory);
 double run_risk(const Problem& problem);
 /// One step's share of that. Half is the sensor's; see `reading_risk`.
 double step_risk(const Problem& problem);
+/// The part of that for the Gaussian parts of its flows.
+inline double flow_risk(const Problem& problem) { return step_risk(problem) / 8; }
 
 /// `problem` with each way to analyse it that its settings leave open, the most promising first.
 /// Where the cells are open too, the memory is left to their choice.

@@ -5,6 +5,7 @@
 #include <map>
 #include <numeric>
 
+#include "synth/model/loop.h"
 #include "synth/model/mission/mission.h"
 #include "synth/model/noisy_axes.h"
 #include "synth/model/problem.h"
@@ -50,7 +51,7 @@ void check_disturbance(const Disturbance& disturbance) {
 
 void check_fit(std::string_view role, const Term& term, const Problem& problem,
                std::size_t outputs) {
-  const Signature signature{problem.grid.dimension(), problem.inputs.dimension(),
+  const Signature signature{problem.grid.dimension(), plant_inputs(problem).size(),
                             problem.disturbance.range.size(), problem.inputs.actions(), outputs};
   if (term.function->fits(signature)) return;
   refuse_key(
@@ -190,7 +191,7 @@ void check_delay(const Problem& problem) {
                "goes only with dynamics.derivative, as a 'mean' does not say what happens within a "
                "period");
   }
-  if (problem.delay <= problem.period.value_or(0)) return;
+  if (problem.delay <= problem.period.value_or(0) || problem.feedback) return;
   refuse_key("time.delay",
              fmt::format("is {} s, which is longer than the period of {} s; use a longer period",
                          problem.delay, problem.period.value_or(0)));
@@ -243,6 +244,7 @@ void validate_names(const Problem& problem) {
   for (const Axis& axis : problem.grid.axes()) states.push_back(axis.name());
   check_all("state.names", states, limits::axes);
   check_all("input.names", problem.inputs.names(), limits::inputs);
+  if (problem.feedback) check_all("feedback.names", problem.feedback->names, limits::outputs);
   check_all("disturbance.names", problem.disturbance.names, limits::disturbances);
 }
 
@@ -281,6 +283,7 @@ void validate(const Problem& problem) {
   check_sensor("sensor.stddev", problem.sensor_stddev, problem.grid);
   check_regions(problem.spec, problem.grid);
   if (problem.spec.initial) check_initial(*problem.spec.initial, problem.grid);
+  validate_loop(problem);
   check_horizon(problem);
   validate_mission(problem);
   validate_settings(problem);

@@ -140,7 +140,9 @@ std::vector<std::string> warnings(const Problem& problem) {
   warn_of_outside_boxes("spec.reach", spec.reach_keys, spec.reach, problem.grid, messages);
   warn_of_outside_boxes("spec.avoid", spec.avoid_keys, spec.avoid, problem.grid, messages);
   warn_of_shapes(problem, messages);
-  if (!problem.choices.cells) warn_of_coarse_cells(problem, messages);
+  // Where inner states will be is not known yet.
+  if (!problem.choices.cells && problem.grid.inner_axes().empty())
+    warn_of_coarse_cells(problem, messages);
   if (initial_overlaps_avoid(problem)) {
     messages.emplace_back("spec.initial overlaps the avoid set, so its lower bound is 0");
   }

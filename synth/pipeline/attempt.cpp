@@ -3,7 +3,9 @@
 #include <fmt/core.h>
 
 #include "synth/abstraction/tube_model.h"
+#include "synth/dynamics/loop/closing.h"
 #include "synth/formats/checkpoint.h"
+#include "synth/model/loop.h"
 #include "synth/model/objective.h"
 #include "synth/model/step_model.h"
 #include "synth/pipeline/checkpointing.h"
@@ -16,6 +18,7 @@ namespace surefoot {
 namespace {
 
 double enclosing_work(const Problem& problem, const Outline& shape) {
+  if (has_loop(problem)) return loop_work(problem);
   double work = 0;
   for (std::size_t index = 0; index < shape.components.size(); ++index) {
     const bool flows = problem.dynamics[index].mean.function->flow() != nullptr;
@@ -59,8 +62,9 @@ TrialCost expected_cost(const Problem& problem) {
           estimate_cost(problem, shape, {}).bytes};
 }
 
-Trial run_trial(const Problem& problem, const Context& context, double most_work, double patience) {
-  SolverOptions options = checked_options(problem, context);
+Trial run_trial(const Problem& given, const Context& context, double most_work, double patience) {
+  SolverOptions options = checked_options(given, context);
+  const Problem problem = close_loop(given, context.progress());
   const Outline shape = outline(problem);
   require_memory(problem, estimate_cost(problem, shape, options).bytes, context.memory());
   require_storable(problem);
@@ -74,6 +78,7 @@ Trial run_trial(const Problem& problem, const Context& context, double most_work
   SolveResult solved = engine(abstraction.engine).solve(abstraction, options, limit, progress);
   Trial trial{std::move(solved.estimate), std::nullopt,
               enclosing_work(problem, shape) + solved.work.value_or(usual_work)};
+  trial.is_stuck = problem.loop && problem.loop->is_stuck;
   if (!solved.solution) return trial;
 
   Fitted fitted = fit_budget(problem, abstraction, options, std::move(*solved.solution), progress);

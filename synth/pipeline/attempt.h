@@ -28,6 +28,7 @@ void require_memory(const Problem& problem, double bytes, double available);
 struct Trial : Estimate {
   std::optional<Attempt> attempt;  ///< None if the solve gave up. With one, `start` is certified.
   double work = 0;
+  bool is_stuck = false;  ///< As a Loop.
 };
 
 struct TrialCost {

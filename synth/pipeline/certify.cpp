@@ -11,6 +11,7 @@
 #include "synth/encoding/rounding.h"
 #include "synth/fitting/certificate.h"
 #include "synth/fitting/foreign_policy.h"
+#include "synth/model/loop.h"
 #include "synth/model/objective.h"
 #include "synth/model/step_model.h"
 #include "synth/model/warnings.h"
@@ -33,11 +34,16 @@ Problem problem_for(Problem problem, const Blob& blob, const Context& context) {
   const bool offers_periods = !problem.choices.periods.empty();
   problem = adopt_cells(std::move(problem), blob);
   const std::optional<double> period = blob.period();
-  if (period && offers_periods) problem = with_period(problem, *period);
+  if (period && offers_periods && !problem.feedback) problem = with_period(problem, *period);
   if (period && problem.period && period != problem.period) {
     context.tell(
         fmt::format("The policy was made for a period of {:g} s, and is certified here for {:g} s.",
                     *period, *problem.period));
+  }
+  if (problem.feedback && !problem.feedback->law.empty() &&
+      problem.feedback->law != problem.feedback->deployed) {
+    context.warn(problem.file +
+                 ": feedback.law is not the policy's; it is the policy's that is certified");
   }
   Settings& settings = problem.settings;
   settings.max_bytes.reset();
@@ -61,7 +67,7 @@ class Refinement {
  public:
   Refinement(const Problem& problem, const Blob& blob, const Context& context)
       : blob_(blob), context_(context), aim_(problem), ways_(analyses(problem)) {
-    const std::size_t axes = problem.grid.dimension();
+    const std::size_t axes = problem.grid.outer_axes().size();
     budget_ = 1e9 * problem.settings.effort * (axes <= 2 ? 20 : axes == 3 ? 100 : 200);
     const bool had_measured_cells = blob.analysis().values == ValueCells::measured;
     if (!blob.sensor_error().empty()) {
@@ -88,7 +94,7 @@ class Refinement {
         if (best_ && is_settled()) return std::move(*best_);
       }
       if (!best_) std::rethrow_exception(fault_);
-      if (!has_tried) break;
+      if (!has_tried || best_->problem.grid.outer_axes().empty()) break;
       // Bounds of 0 and 1 often give way all at once.
       const bool has_stalled =
           best_->chance.width() < 0.99 && best_->chance.width() > 0.9 * before.width();
@@ -159,6 +165,8 @@ std::string missed_text(const Problem& problem, const Blob& blob, Interval initi
         "The policy gives no action after {} steps, which is before the problem's time is up.\n",
         *blob.horizon());
   }
+  if (problem.loop && !problem.loop->trouble.empty())
+    return text + "Why:\n" + problem.loop->trouble;
   if (!aim.accepts(aim.other_bound(initial))) {
     return text +
            "The other bound shows that the policy itself falls short, so make a new one for this "
@@ -187,8 +195,9 @@ Synthesis certify(const Problem& given, const Blob& policy, const SynthesisOptio
   for (const std::string& note : best.bounds.warnings) context.warn(problem.file + ": " + note);
 
   Synthesis result;
-  result.problem = std::move(best.problem);
   result.solution = std::move(best.bounds.solution);
+  result.problem = std::move(best.problem);
+  result.problem.loop = result.solution.analysis.loop;
   static_cast<Summary&>(result.summary) = result.solution.summary;
   result.summary.policy_bytes = policy.bytes().size();
   result.certificate = certificate_text(result.problem, result.solution, best.initial);
@@ -197,7 +206,8 @@ Synthesis certify(const Problem& given, const Blob& policy, const SynthesisOptio
     result.summary.initial_lower = best.initial->lower;
     result.summary.initial_upper = best.initial->upper;
     if (!aim.accepts(aim.own_bound(*best.initial))) {
-      result.failure = missed_text(problem, policy, *best.initial, refinement.is_out_of_work());
+      result.failure =
+          missed_text(result.problem, policy, *best.initial, refinement.is_out_of_work());
     }
   }
   (result.failure.empty() ? result.policy : result.rejected)

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <utility>
 
+#include "synth/model/loop.h"
 #include "synth/model/objective.h"
 #include "synth/model/regions/labels.h"
 #include "synth/model/sensor.h"
@@ -106,6 +107,7 @@ std::string slow_axes_text(const Problem& problem, const Grid& analysed, bool ca
   double slowest = 1;
   for (std::size_t index = 0; index < scales.size(); ++index) {
     const Axis& axis = analysed.axis(index);
+    if (axis.is_inner()) continue;
     const StepScale& scale = scales[index];
     if (!window.empty() && scale.steering > 0 && 2 * window[index] > scale.steering) {
       text += fmt::format(
@@ -130,7 +132,8 @@ std::string slow_axes_text(const Problem& problem, const Grid& analysed, bool ca
              problem.period
                  ? fmt::format("time.period = {:.2g}", *problem.period * 2.5 / slowest)
                  : "holding each input for longer, with dynamics.derivative and time.period",
-             can_refine ? ", or state.cells = [" + joined(cells, ", ") + "]" : "");
+             can_refine ? ", or state.cells = [" + shape_text(problem.grid, cells, ", ") + "]"
+                        : "");
 }
 
 std::string narrow_target_text(const Problem& problem, const Grid& analysed, bool can_refine) {
@@ -202,6 +205,7 @@ Diagnosis diagnose(const Problem& given, const Attempt& attempt, bool can_refine
                    const Context& context) {
   const Problem& problem = attempt.problem;
   if (std::string text = squeeze_text(attempt); !text.empty()) return {std::move(text), true};
+  if (problem.loop && !problem.loop->trouble.empty()) return {problem.loop->trouble, true};
   if (!Aim(problem).is_success()) return {uncertainty_text(given, attempt, context)};
   if (const std::optional<Obstruction> found = find_obstruction(problem, context.progress())) {
     return {obstruction_text(problem, *found), true};

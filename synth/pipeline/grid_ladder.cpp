@@ -20,6 +20,14 @@ constexpr double sensor_factor = 2.5;
 constexpr double memory_price = 0.6;
 constexpr double most_axis_cells = 1 << 20;
 
+template <class Value>
+std::vector<Value> on_axes(const std::vector<Value>& all, const std::vector<std::size_t>& axes) {
+  std::vector<Value> some;
+  some.reserve(axes.size());
+  for (const std::size_t axis : axes) some.push_back(all[axis]);
+  return some;
+}
+
 double geometric_mean(std::span<const double> numbers) {
   double sum = 0;
   for (const double number : numbers) sum += std::log(number);
@@ -43,7 +51,8 @@ double suit_sensor(double cells, double errors_in_range) {
 bool has_large_error(const Problem& problem) {
   const std::vector<double> window = sensor_window(problem);
   const std::vector<StepScale> scales = sample_step_scales(problem, problem.grid.range());
-  for (std::size_t axis = 0; axis < window.size(); ++axis) {
+  for (const std::size_t axis :
+       window.empty() ? std::vector<std::size_t>() : problem.grid.outer_axes()) {
     const double bounded = problem.sensor_error.empty() ? 0 : problem.sensor_error[axis];
     if (window[axis] + bounded > std::max(scales[axis].step, scales[axis].steering / 2) / 3)
       return true;
@@ -52,10 +61,12 @@ bool has_large_error(const Problem& problem) {
 }
 
 GridLadder::GridLadder(Problem problem)
-    : problem_(std::move(problem)), leaning_(problem_.grid.dimension(), 1) {
-  if (!keeps_measured_cells(problem_)) errors_ = sensor_window(problem_);
-  const Box range = problem_.grid.range();
-  const std::vector<StepScale> scales = sample_step_scales(problem_, range);
+    : problem_(std::move(problem)), axes_(problem_.grid.outer_axes()), leaning_(axes_.size(), 1) {
+  if (has_sensor(problem_) && !keeps_measured_cells(problem_))
+    errors_ = on_axes(sensor_window(problem_), axes_);
+  const Box range = on_axes(problem_.grid.range(), axes_);
+  const std::vector<StepScale> scales =
+      on_axes(sample_step_scales(problem_, problem_.grid.range()), axes_);
   for (std::size_t axis = 0; axis < range.size(); ++axis) {
     const StepScale& scale = scales[axis];
     const double steering = std::max(scale.steering, scale.step / 10);
@@ -88,14 +99,14 @@ bool GridLadder::memory_pays() const {
 }
 
 std::vector<std::size_t> GridLadder::shape() const {
-  const std::vector<std::size_t> factors = refine_factors(problem_);
+  const std::vector<std::size_t> factors = on_axes(refine_factors(problem_), axes_);
   std::vector<std::size_t> shape;
   for (std::size_t axis = 0; axis < wanted_.size(); ++axis) {
     const auto factor = static_cast<double>(factors[axis]);
     double cells =
         round_count(std::clamp(wanted_[axis] * leaning_[axis] / factor, 2.0, most_axis_cells));
     if (!errors_.empty() && errors_[axis] > 0) {
-      const double range = problem_.grid.axis(axis).range().width();
+      const double range = problem_.grid.axis(axes_[axis]).range().width();
       cells = suit_sensor(cells, range / errors_[axis] / factor);
     }
     shape.push_back(static_cast<std::size_t>(cells));
@@ -112,7 +123,7 @@ double GridLadder::cells() const {
 
 Problem GridLadder::problem() const {
   Problem result = problem_;
-  std::vector<std::size_t> sizes = shape();
+  std::vector<std::size_t> sizes = problem_.grid.per_axis(shape());
   std::vector<std::size_t> factors = refine_factors(problem_);
   // The file holds every edge. Where that would crowd out the table, only the analysis stays fine.
   const auto edge_bytes = [&](std::size_t axis) {

@@ -33,8 +33,9 @@ class GridLadder {
   bool memory_pays() const;
 
   Problem problem_;
-  std::vector<double> errors_;  ///< The sensor's, where they count in whole cells; or empty.
-  std::vector<double> wanted_;  ///< Cells by axis, before rounding.
+  std::vector<std::size_t> axes_;  ///< Those with a grid, which are all that the rest is about.
+  std::vector<double> errors_;     ///< The sensor's, where they count in whole cells; or empty.
+  std::vector<double> wanted_;     ///< Cells by axis, before rounding.
   std::vector<double> leaning_;
   /// By axis, as a share of its range: how far an unknown held input spreads a step. Empty once
   /// that input is known, or if that is no choice.

@@ -6,7 +6,9 @@
 #include <random>
 #include <utility>
 
+#include "synth/dynamics/loop/closing.h"
 #include "synth/model/flow.h"
+#include "synth/model/loop.h"
 #include "synth/model/noise_laws.h"
 #include "synth/model/regions/area.h"
 
@@ -33,7 +35,8 @@ Box box_at(std::span<const double> point) {
 
 NominalSystem::NominalSystem(const Problem& problem)
     : problem_(problem),
-      component_(&problem.dynamics.front()),
+      components_(analysed_dynamics(problem)),
+      component_(&components_.front()),
       avoid_(problem.spec.avoid_area()),
       disturbance_(middle_of(problem.disturbance.range)),
       exits_(problem.grid.dimension()) {
@@ -49,7 +52,7 @@ NominalSystem::NominalSystem(const Problem& problem)
   }
   const std::vector<double> middle = middle_of(problem.grid.range());
   double greatest = 0;
-  for (const Component& component : problem.dynamics) {
+  for (const Component& component : components_) {
     if (!component.weight.function || !component.weight.function->is_pointwise()) continue;
     double weight = 0;
     component.weight.function->evaluate(point(middle, 0), {&weight, 1});
@@ -70,7 +73,7 @@ bool NominalSystem::travel(std::span<const double> state, std::size_t action,
                            std::span<double> next,
                            const std::function<bool(const Box&)>& may_pass) const {
   const Dynamics& mean = *component_->mean.function;
-  if (mean.flow() == nullptr) {
+  if (mean.flow() == nullptr || has_loop(problem_)) {
     mean.evaluate(point(state, action), next);
     return std::ranges::all_of(next, [](double x) { return std::isfinite(x); });
   }
@@ -148,11 +151,12 @@ std::vector<StepScale> sample_step_scales(const Problem& problem, const Box& box
   std::vector<double> state(axes);
   std::vector<double> next(axes);
   std::vector<double> later(axes);
+  const Box start = inner_start(problem);
   double samples = 0;
-  for (int sample = 0; sample < motion_samples; ++sample) {
+  for (int sample = 0; sample < motion_samples / (has_loop(problem) ? 4 : 1); ++sample) {
     for (std::size_t axis = 0; axis < axes; ++axis) {
-      state[axis] =
-          box[axis].lower + box[axis].width() * static_cast<double>(random() >> 11U) * 0x1p-53;
+      const Interval side = problem.grid.axis(axis).is_inner() ? start[axis] : box[axis];
+      state[axis] = side.lower + side.width() * static_cast<double>(random() >> 11U) * 0x1p-53;
     }
     std::vector<double> steps(axes);
     Box ends;

@@ -38,6 +38,7 @@ class NominalSystem {
   Point point(std::span<const double> state, std::size_t action) const;
 
   const Problem& problem_;
+  std::vector<Component> components_;
   const Component* component_;
   Area avoid_;
   std::vector<double> disturbance_;

@@ -6,6 +6,7 @@
 #include <utility>
 #include "synth/math/interval_arithmetic.h"
 #include "synth/model/flow.h"
+#include "synth/model/loop.h"
 #include "synth/model/mission/mission_machine.h"
 #include "synth/model/objective.h"
 #include "synth/model/regions/area.h"
@@ -177,7 +178,7 @@ class ReachableBox {
 
 std::optional<Obstruction> find_obstruction(const Problem& problem, const Progress& progress) {
   if (!problem.spec.initial || problem.spec.horizon.value_or(0) == 0 ||
-      !Aim(problem).is_success()) {
+      !Aim(problem).is_success() || has_loop(problem)) {
     return std::nullopt;
   }
   const ReachableBox reachable(problem, progress);

@@ -6,6 +6,7 @@
 #include <unordered_set>
 #include <utility>
 
+#include "synth/model/loop.h"
 #include "synth/model/mission/mission.h"
 #include "synth/model/regions/labels.h"
 #include "synth/pipeline/nominal_system.h"
@@ -139,7 +140,8 @@ class Rehearser {
 
 Rehearsal rehearse(const Problem& problem, bool tries_corners, const Progress& progress) {
   const NominalSystem system(problem);
-  if (!problem.spec.initial || !system.exists() || problem.spec.horizon == 0U) return {};
+  if (!problem.spec.initial || !system.exists() || problem.spec.horizon == 0U || has_loop(problem))
+    return {};
   Rehearser rehearser(problem, progress);
   Rehearsal worst;
   for (const double share : {0.5, 0.0, 1.0}) {

@@ -7,6 +7,7 @@
 #include <exception>
 #include <utility>
 
+#include "synth/model/loop.h"
 #include "synth/model/objective.h"
 #include "synth/model/step_model.h"
 #include "synth/pipeline/obstruction.h"
@@ -34,7 +35,7 @@ constexpr double lucky_work = 6e10;
 constexpr double long_work = 4e9;
 
 double work_budget(const Problem& problem) {
-  const std::size_t axes = problem.grid.dimension();
+  const std::size_t axes = problem.grid.outer_axes().size();
   const double seconds = axes <= 2 ? 60 : axes == 3 ? 200 : 300;
   return 1e9 * seconds * (has_sensor(problem) ? 3 : 1) * problem.settings.effort;
 }
@@ -141,6 +142,7 @@ class Search {
   /// Why the line is not worth its next attempt, or nothing. It is asked only once the search costs
   /// more than the question does.
   std::string reason_to_close(Line& line, const Problem& problem) {
+    if (line.is_stuck()) return "its loop can't be held, whatever the grid";
     if (tried_.empty() || !given_.settings.require || spent_ + line.work() < rehearsal_work) {
       return "";
     }
@@ -278,7 +280,7 @@ class Search {
     const Problem& best = attempt.problem;
     std::string text =
         fmt::format("The search gave up after {}. The best had {} cells{}.\n",
-                    counted(tried_.size(), "attempt"), joined(best.grid.shape(), " x "),
+                    counted(tried_.size(), "attempt"), shape_text(best.grid, best.grid.shape()),
                     best.period ? fmt::format(" and a period of {:g}", *best.period) : "");
     Found found{std::move(attempt), std::move(text)};
     if (is_too_large_) {

@@ -25,7 +25,7 @@ double probit(double chance) {
 
 bool is_far_finer_than_steps(const Problem& problem, const Grid& analysed) {
   const auto is_finer = [](const Axis& axis, const StepScale& scale) {
-    return axis.cell(0).width() <= std::max(scale.step / 16, scale.noise / 3);
+    return axis.is_inner() || axis.cell(0).width() <= std::max(scale.step / 16, scale.noise / 3);
   };
   return std::ranges::equal(analysed.axes(), sample_step_scales(problem, analysed.range()),
                             is_finer);
@@ -65,6 +65,7 @@ void SearchLine::prepare() {
 void SearchLine::advance(const Trial& trial) {
   const bool gains = 1 - trial.start < 0.9 * (1 - start_);
   stalls_ = !gains && (start_ > 0.2 || trial.attempt) ? stalls_ + 1 : 0;
+  is_stuck_ = trial.is_stuck;
   if (work_ > 0) overrun_ = std::max(1.0, trial.work / work_);
   is_gaining_ = promise_ >= 0 && 1 - trial.start < 0.7 * (1 - start_);
   promise_ = std::max(promise_, trial.promise);
@@ -75,9 +76,10 @@ void SearchLine::advance(const Trial& trial) {
   if (!trial.is_settled || is_too_large) points_.clear();
   if (next_ && trial.is_settled && !is_too_large) {
     const Grid analysed = next_->grid.refined(refine_factors(*next_));
-    points_.push_back({std::pow(static_cast<double>(analysed.cells()),
-                                -1 / static_cast<double>(analysed.dimension())),
-                       trial.start});
+    points_.push_back(
+        {std::pow(static_cast<double>(analysed.cells()),
+                  -1 / static_cast<double>(std::max<std::size_t>(1, analysed.outer_axes().size()))),
+         trial.start});
     is_barren_ = trial.start < least_telling && is_far_finer_than_steps(*next_, analysed);
   }
   const std::size_t remembered = next_ ? memories(*next_) : 0;

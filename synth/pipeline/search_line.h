@@ -35,6 +35,8 @@ class SearchLine {
   std::optional<double> ceiling() const;
   /// Whether the last attempt got nowhere, although its cells were far smaller than a step.
   bool is_barren() const { return is_barren_; }
+  /// Whether the last attempt found no change of command that may follow another.
+  bool is_stuck() const { return is_stuck_; }
   /// Whether it took off much of what was lacking.
   bool is_gaining() const { return is_gaining_; }
 
@@ -56,6 +58,7 @@ class SearchLine {
   int stalls_ = 0;  ///< Attempts in a row that got somewhere, but no further than before.
   std::vector<Point> points_;  ///< The last attempts that settled, in a row.
   bool is_barren_ = false;
+  bool is_stuck_ = false;
   bool is_gaining_ = false;
   bool lacks_memory_ = false;
   std::exception_ptr fault_;

@@ -3,23 +3,24 @@
 #include <fmt/core.h>
 #include <algorithm>
 #include "synth/encoding/rounding.h"
+#include "synth/model/loop.h"
 #include "synth/model/step_model.h"
 #include "synth/pipeline/synthesis_text.h"
-#include "synth/support/joined.h"
 #include "synth/support/quantities.h"
 
 namespace surefoot {
 
 std::string analysis_text(const Problem& problem) {
   std::string text = has_sensor(problem) && !keeps_measured_cells(problem) ? ", on true cells" : "";
-  return memories(problem) > 1 ? text + ", by previous action" : text;
+  return memories(problem) > 1 && !has_loop(problem) ? text + ", by previous action" : text;
 }
 
 std::string grid_text(const Problem& problem) {
   std::string text = problem.period ? fmt::format("period {:g}, ", *problem.period) : "";
-  text += fmt::format("{} cells", joined(problem.grid.shape(), " x "));
+  text += fmt::format("{} cells", shape_text(problem.grid, problem.grid.shape()));
   const std::vector<std::size_t> factors = refine_factors(problem);
-  if (std::ranges::max(factors) > 1) text += fmt::format(" refined by {}", joined(factors, " x "));
+  if (std::ranges::max(factors) > 1)
+    text += fmt::format(" refined by {}", shape_text(problem.grid, factors));
   return "  " + text + analysis_text(problem) + ": ";
 }
 
@@ -41,7 +42,8 @@ std::string trial_text(const Problem& problem, const Trial& trial) {
 std::string lines_to_paste(const Problem& given, const Problem& found) {
   std::string text = "To skip the search, put these in the file:\n";
   if (given.choices.cells) {
-    text += fmt::format("  [state]\n  cells = [{}]\n", joined(found.grid.shape(), ", "));
+    text += fmt::format("  [state]\n  cells = [{}]\n",
+                        shape_text(found.grid, found.grid.shape(), ", "));
   }
   if (!given.choices.periods.empty()) {
     text += fmt::format("  [time]\n  period = {}\n", found.period.value_or(0));
@@ -55,7 +57,7 @@ std::string lines_to_paste(const Problem& given, const Problem& found) {
   if (memories(found) != memories(unset))
     solver += fmt::format("  memory = \"{}\"\n", memories(found) > 1 ? "action" : "none");
   if (found.settings.refine != given.settings.refine) {
-    solver += fmt::format("  refine = [{}]\n", joined(found.settings.refine, ", "));
+    solver += fmt::format("  refine = [{}]\n", shape_text(found.grid, refine_factors(found), ", "));
   }
   return solver.empty() ? text : text + "  [solver]\n" + solver;
 }

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "synth/encoding/rounding.h"
+#include "synth/model/loop.h"
 #include "synth/model/mission/mission.h"
 #include "synth/solver/cost.h"
 #include "synth/support/joined.h"
@@ -36,9 +37,11 @@ std::string event_text(const Problem& problem) {
 std::string cells_text(const Problem& problem) {
   if (problem.choices.cells) return "cells to be searched";
   const Grid& grid = problem.grid;
+  if (grid.outer_axes().empty()) return "no grid";
   const std::size_t analysed = grid.refined(refine_factors(problem)).cells();
   return fmt::format(
-      "{}{}{}", grid.dimension() > 1 ? fmt::format("{} = ", joined(grid.shape(), " x ")) : "",
+      "{}{}{}",
+      grid.outer_axes().size() > 1 ? fmt::format("{} = ", shape_text(grid, grid.shape())) : "",
       counted(grid.cells(), "cell"),
       analysed > grid.cells() ? " (analysed as " + counted(analysed, "cell") + ")" : "");
 }
@@ -96,7 +99,9 @@ std::string certificate_text(const Problem& problem, const Solution& solution,
                              std::optional<Interval> initial) {
   const Summary& summary = solution.summary;
   std::string text = fmt::format("Success is {}.\n", event_text(problem));
-  if (summary.free_cells == 0 && solution.lower != solution.upper) {
+  if (problem.grid.outer_axes().empty()) {
+    // The one cell is the initial box.
+  } else if (summary.free_cells == 0 && solution.lower != solution.upper) {
     const bool has_won = std::ranges::max(solution.lower) > 0;
     text += fmt::format(
         "Every cell {}overlaps the avoid set, so nothing is certified{}. Use more cells.\n",
@@ -121,6 +126,11 @@ std::string certificate_text(const Problem& problem, const Solution& solution,
     text += fmt::format("This holds while the measured state is off by at most ({}){}.\n",
                         joined(problem.sensor_error, ", ", "{:g}"),
                         problem.sensor_stddev.empty() ? "" : ", besides its Gaussian error");
+  }
+  if (const std::shared_ptr<const Loop>& loop = solution.analysis.loop) {
+    if (!problem.grid.inner_axes().empty() && !problem.grid.outer_axes().empty())
+      text += "The cells' bounds are for inner states that start as in the initial box.\n";
+    text += loop->design;
   }
   if (!solution.converged) {
     text += fmt::format(

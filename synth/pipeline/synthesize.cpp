@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "synth/formats/file.h"
+#include "synth/model/loop.h"
 #include "synth/model/warnings.h"
 #include "synth/pipeline/advice.h"
 #include "synth/pipeline/search.h"
@@ -41,8 +42,9 @@ Synthesis conclude(const Problem& given, Found found, const Context& context) {
     result.certificate = certificate_text(problem, fitted.solution, attempt.initial);
     result.remarks = given_up_text(problem, fitted);
     const bool is_met = attempt.meets_requirement();
-    const bool can_refine =
-        is_poor(attempt) && found.finer_may_help && has_room_to_refine(problem, context);
+    const bool can_refine = is_poor(attempt) && found.finer_may_help &&
+                            !problem.grid.outer_axes().empty() &&
+                            has_room_to_refine(problem, context);
     const Diagnosis diagnosis =
         is_poor(attempt) ? diagnose(given, attempt, can_refine, context) : Diagnosis();
     if (!is_met) {
@@ -51,6 +53,9 @@ Synthesis conclude(const Problem& given, Found found, const Context& context) {
                        shortfall_text(attempt, diagnosis, can_refine);
     } else {
       if (!diagnosis.text.empty()) result.remarks += "Why the bound is low:\n" + diagnosis.text;
+      if (diagnosis.text.empty() && problem.loop && !problem.loop->trouble.empty()) {
+        result.remarks += "The policy steers clear of this:\n" + problem.loop->trouble;
+      }
       result.remarks += found.remarks;
     }
     (is_met ? result.policy : result.rejected) = std::move(fitted.blob);

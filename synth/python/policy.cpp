@@ -53,16 +53,21 @@ struct BlobRun {
 
 struct BlobController {
   explicit BlobController(const Blob& blob)
-      : controller(blob.policy()), output(blob.policy().output_count()) {}
+      : controller(blob.policy()),
+        output(blob.policy().output_count()),
+        has_feedback(blob.feedback()) {}
 
-  std::tuple<int, std::uint32_t, std::vector<float>> tick(const std::vector<float>& state) {
+  /// Last, whether a feedback law has written the output.
+  std::tuple<int, std::uint32_t, std::vector<float>, bool> tick(const std::vector<float>& state) {
     const Outcome outcome =
         controller.tick(state.data(), state.size(), output.data(), output.size());
-    return {static_cast<int>(outcome), controller.action(), output};
+    return {static_cast<int>(outcome), controller.action(), output,
+            has_feedback && outcome <= Outcome::expired};
   }
 
   runtime::Controller controller;
   std::vector<float> output;
+  bool has_feedback;
 };
 
 }  // namespace
@@ -91,10 +96,11 @@ void bind_policy(py::module_& module) {
                                return names;
                              })
       .def_property_readonly("input_names", [](const Blob& blob) { return blob.inputs().names(); })
-      .def_property_readonly("cells", [](const Blob& blob) { return blob.grid().shape(); })
+      .def_property_readonly("cells", [](const Blob& blob) { return outer_shape(blob.grid()); })
       .def_property_readonly("horizon", &Blob::horizon)
       .def_property_readonly("period", &Blob::period)
-      .def_property_readonly("tick", &Blob::period)
+      .def_property_readonly("tick", &Blob::tick)
+      .def_property_readonly("output_names", &Blob::output_names)
       .def("act", act_on_each)
       .def("guarantee", bound_each);
 

@@ -54,6 +54,7 @@ std::pair<std::string, std::string> simulate_unlocked(const std::string& path,
   const StrictFloats strict;
   const ReadingProgress reading(link.progress());
   LoopRequest request;
+  request.options.runs = default_runs(blob, request.options.runs);
   for (const auto& [keyword, value] : keywords) request.take(keyword, value);
   check_outputs({path, blob.file()}, {report});
   Overrides& overrides = request.changes.overrides;

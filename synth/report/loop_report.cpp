@@ -14,7 +14,8 @@ SampleRun sample_run(const ClosedLoop& loop, std::uint64_t index) {
   const Controller host = host_controller(loop.blob());
   RunRecord record = loop.record(index, [&](std::span<const float> state, std::uint32_t step) {
     Decision decision = host(state, step);
-    if (decision.action && loop.blob().is_mission()) run.modes.push_back(decision.mode);
+    if (decision.action && loop.blob().is_mission() && step % loop.blob().ticks() == 0)
+      run.modes.push_back(decision.mode);
     return decision;
   });
   run.states = std::move(record.states);

@@ -34,11 +34,12 @@ inline nlohmann::ordered_json synthesis_json(const Synthesis& synthesis,
   json["cells"] = solution.grid.cells();
   json["free_cells"] = summary.free_cells;
   json["policy_cells"] = problem.grid.cells();
-  json["cells_per_axis"] = problem.grid.shape();
+  json["cells_per_axis"] = outer_shape(problem.grid);
   json["actions"] = problem.inputs.actions();
   json["period"] = nullptr;
   if (problem.period) json["period"] = *problem.period;
   json["tick"] = json["period"];
+  if (problem.feedback) json["tick"] = problem.feedback->tick;
   json["horizon"] = horizon_json(problem.spec.horizon);
   json["order"] = axis_names(problem.grid, solution.analysis.order);
   json["sweeps"] = solution.sweeps;

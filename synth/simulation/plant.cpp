@@ -34,10 +34,9 @@ const Term* find_table(const Problem& problem) {
   return nullptr;
 }
 
-/// So many that the fastest motion turns or decays by a tenth in each.
-std::size_t diffusion_steps(double fastest_rate, double period) {
-  return static_cast<std::size_t>(
-      std::fmin(std::fmax(8, std::ceil(10 * fastest_rate * period)), 16384));
+/// In a tick: so many that the fastest motion turns or decays by a tenth in each.
+double diffusion_steps(double fastest_rate, double period, double ticks) {
+  return std::ceil(std::fmin(std::fmax(8, 10 * fastest_rate * period), 16384) / ticks);
 }
 
 /// Adds the latest arc as far as `end`: each eighth of the period, and where the path stops.
@@ -100,7 +99,7 @@ Plant::Plant(const Problem& problem) : Plant(problem, 1) {}
 Plant::Plant(const Problem& problem, std::size_t fineness)
     : problem_(problem),
       fineness_(fineness),
-      held_(rest_input(problem)),
+      held_(problem.feedback ? std::vector<double>() : rest_input(problem)),
       disturbance_(problem.disturbance.range.size()),
       weights_(problem.dynamics.size()),
       mean_(problem.grid.dimension()),
@@ -141,8 +140,8 @@ void Plant::Adversary::draw(std::span<const Interval> range, Randomness& randomn
 
 /// Plays one period, and leaves where the motion ended in `mean_`.
 std::optional<Ending> Plant::follow(Motion& motion, const Diffusion& diffusion,
-                                    std::span<const double> input, Randomness& randomness,
-                                    bool judged, std::vector<Waypoint>* path) {
+                                    const Steering& steering, Randomness& randomness, bool judged,
+                                    std::vector<Waypoint>* path) {
   constexpr std::size_t most_stretches = 4;
   Integrator& integrator = motion.integrator;
   const double period = problem_.period.value_or(0);
@@ -154,24 +153,35 @@ std::optional<Ending> Plant::follow(Motion& motion, const Diffusion& diffusion,
   }
   std::ranges::sort(ends);
   const auto* next_switch = ends.begin();
-  const auto steps = static_cast<double>(
-      diffusion.empty()
-          ? 1
-          : fineness_ * diffusion_steps(integrator.fastest_rate(disturbance_), period));
+  const double ticks = problem_.feedback ? std::round(period / problem_.feedback->tick) : 1;
+  const double steps =
+      ticks *
+      (diffusion.empty()
+           ? 1
+           : static_cast<double>(fineness_) *
+                 diffusion_steps(integrator.fastest_rate(input_, disturbance_), period, ticks));
   double step = 1;
+  double tick = 1;
+  double acts_at = problem_.feedback && held_.empty() ? 0 : problem_.delay;
   // Between two events the input and the disturbance stay, and the Brownian motion is a straight
   // line.
   for (double now = 0; now < period; now = integrator.arc().upper) {
     if (now > 0 && *next_switch <= now)
       disturber_.draw(problem_.disturbance.range, randomness, disturbance_);
     while (*next_switch <= now) ++next_switch;
+    if (tick < ticks && period * tick / ticks <= now + 1e-9 * period) {
+      held_ = input_;
+      mean_ = integrator.state();
+      if (!steering(mean_, input_)) return Ending::no_action;
+      acts_at = std::min(now + problem_.delay, period);
+      if (++tick == ticks && acts_at > (1 - 1e-9) * period) acts_at = period;
+    }
     while (step < steps && period * step / steps <= now + 1e-9 * period) ++step;
     double until = std::min(*next_switch, step < steps ? period * step / steps : period);
-    if (now < problem_.delay && problem_.delay <= until + 1e-9 * period)
-      until = std::min(*next_switch, problem_.delay);
+    if (now < acts_at && acts_at <= until + 1e-9 * period) until = std::min(*next_switch, acts_at);
     motion.push.assign(diffusion.size(), 0);
     add_increment(diffusion, 1 / (until - now), randomness, motion.push);
-    integrator.drive(now < problem_.delay ? held_ : input, disturbance_, motion.push);
+    integrator.drive(now < acts_at ? held_ : input_, disturbance_, motion.push);
     while (integrator.arc().upper < until) {
       if (!integrator.step(until)) {
         std::ranges::fill(mean_, std::numeric_limits<double>::quiet_NaN());
@@ -191,7 +201,14 @@ std::optional<Ending> Plant::follow(Motion& motion, const Diffusion& diffusion,
   return std::nullopt;
 }
 
+std::span<const double> Plant::input_of(std::size_t action) const {
+  if (problem_.feedback)
+    throw InputError("a plant with feedback takes outputs at every tick, and no action");
+  return problem_.inputs.values(action);
+}
+
 std::optional<Ending> Plant::move(std::vector<double>& state, std::size_t action,
+                                  std::span<const double> input, const Steering& steering,
                                   Randomness& randomness, bool judged,
                                   std::vector<Waypoint>* path) {
   wrap_state(problem_.grid, state);
@@ -202,15 +219,16 @@ std::optional<Ending> Plant::move(std::vector<double>& state, std::size_t action
       disturbance_[index] = randomness.uniform(problem_.disturbance.range[index]);
     }
   }
-  const Point point{state, action, problem_.inputs.values(action), disturbance_};
+  const Point point{state, action, input, disturbance_};
   const Component& component = draw_component(point, randomness);
   component.spread.function->evaluate(point, spread_);
   if (const Flow* flow = component.mean.function->flow()) {
     if (motion_.use_count() != 1) motion_ = std::make_shared<Motion>(problem_);
     motion_->integrator.start(*flow, state, action);
+    input_.assign(input.begin(), input.end());
     const std::optional<Ending> ending =
-        follow(*motion_, component.diffusion, point.input, randomness, judged, path);
-    held_.assign(point.input.begin(), point.input.end());
+        follow(*motion_, component.diffusion, steering, randomness, judged, path);
+    held_ = input_;
     if (ending) {
       state = mean_;
       return ending;
@@ -227,13 +245,19 @@ std::optional<Ending> Plant::move(std::vector<double>& state, std::size_t action
 }
 
 void Plant::advance(std::vector<double>& state, std::size_t action, Randomness& randomness) {
-  move(state, action, randomness, false, nullptr);
+  move(state, action, input_of(action), {}, randomness, false, nullptr);
   wrap_state(problem_.grid, state);
 }
 
 std::optional<Ending> Plant::travel(std::vector<double>& state, std::size_t action,
                                     Randomness& randomness, std::vector<Waypoint>* path) {
-  return move(state, action, randomness, true, path);
+  return move(state, action, input_of(action), {}, randomness, true, path);
+}
+
+std::optional<Ending> Plant::travel(std::vector<double>& state, std::span<const double> outputs,
+                                    const Steering& steering, Randomness& randomness,
+                                    std::vector<Waypoint>* path) {
+  return move(state, 0, outputs, steering, randomness, true, path);
 }
 
 void Plant::measure(std::span<const double> state, Randomness& randomness,

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <random>
@@ -59,6 +60,12 @@ class Plant {
   /// `path`, unless that is null.
   std::optional<Ending> travel(std::vector<double>& state, std::size_t action,
                                Randomness& randomness, std::vector<Waypoint>* path = nullptr);
+  /// Sets the outputs for a state, at each tick after a period's first. False ends the run.
+  using Steering = std::function<bool(std::span<const double> state, std::vector<double>& outputs)>;
+  /// The same with feedback. `outputs` are those of the first tick.
+  std::optional<Ending> travel(std::vector<double>& state, std::span<const double> outputs,
+                               const Steering& steering, Randomness& randomness,
+                               std::vector<Waypoint>* path);
   /// What the runtime is given: the floats nearest to the state plus a draw of the sensor's error.
   void measure(std::span<const double> state, Randomness& randomness, std::span<float> measured);
 
@@ -77,15 +84,17 @@ class Plant {
   struct Motion;
 
   const Component& draw_component(const Point& point, Randomness& randomness);
-  std::optional<Ending> move(std::vector<double>& state, std::size_t action, Randomness& randomness,
-                             bool judged, std::vector<Waypoint>* path);
-  std::optional<Ending> follow(Motion& motion, const Diffusion& diffusion,
-                               std::span<const double> input, Randomness& randomness, bool judged,
-                               std::vector<Waypoint>* path);
+  std::span<const double> input_of(std::size_t action) const;
+  std::optional<Ending> move(std::vector<double>& state, std::size_t action,
+                             std::span<const double> input, const Steering& steering,
+                             Randomness& randomness, bool judged, std::vector<Waypoint>* path);
+  std::optional<Ending> follow(Motion& motion, const Diffusion& diffusion, const Steering& steering,
+                               Randomness& randomness, bool judged, std::vector<Waypoint>* path);
 
   const Problem& problem_;
   std::size_t fineness_;
-  std::vector<double> held_;
+  std::vector<double> input_;
+  std::vector<double> held_;  ///< The input before; empty at first with feedback.
   std::vector<double> disturbance_;
   std::vector<double> weights_;
   std::vector<double> mean_;

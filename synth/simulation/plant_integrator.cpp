@@ -29,7 +29,7 @@ Integrator::Integrator(const Problem& problem)
 
 void Integrator::start(const Flow& flow, std::span<const double> state, std::size_t action) {
   flow_ = &flow;
-  point_ = {{}, action, problem_.inputs.values(action), {}};
+  point_ = {{}, action, {}, {}};
   last_.assign(state.begin(), state.end());
   arc_ = {0, 0};
   length_ = std::max(length_, period_ / 64);
@@ -47,8 +47,9 @@ void Integrator::drive(std::span<const double> input, std::span<const double> di
   derivative(last_, last_slope_);
 }
 
-double Integrator::fastest_rate(std::span<const double> disturbance) {
-  drive(point_.input, disturbance, {});
+double Integrator::fastest_rate(std::span<const double> input,
+                                std::span<const double> disturbance) {
+  drive(input, disturbance, {});
   linearize(last_, last_slope_);
   return implicit_.fastest_rate();
 }
@@ -64,7 +65,7 @@ double Integrator::relative_error() const {
   double worst = 0;
   for (std::size_t axis = 0; axis < error_.size(); ++axis) {
     if (!std::isfinite(error_[axis] + last_[axis])) return std::numeric_limits<double>::infinity();
-    worst = std::max(worst, std::abs(error_[axis]) / problem_.grid.axis(axis).cell(0).width());
+    worst = std::max(worst, std::abs(error_[axis]) / resolution(problem_.grid.axis(axis)));
   }
   return worst / tolerance_;
 }

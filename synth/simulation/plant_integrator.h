@@ -11,6 +11,12 @@
 
 namespace surefoot {
 
+/// What errors and motions on an axis are measured in: a cell, or a like share of an inner state's
+/// range.
+inline double resolution(const Axis& axis) {
+  return axis.cell(0).width() / (axis.is_inner() ? 64 : 1);
+}
+
 /// Follows a differential equation through one period, by Dormand and Prince's method of order 5,
 /// or by an implicit one once the equation proves stiff.
 /// The motion comes in arcs, one per step of the method, which can be read at any instant.
@@ -26,7 +32,7 @@ class Integrator {
   void drive(std::span<const double> input, std::span<const double> disturbance,
              std::span<const double> push);
   /// About the greatest eigenvalue at the period's start, in size.
-  double fastest_rate(std::span<const double> disturbance);
+  double fastest_rate(std::span<const double> input, std::span<const double> disturbance);
   /// Adds one arc, which ends at `until` at the latest. False if the motion can't be continued,
   /// because it is unbounded or undefined. Throws InputError if it takes too many steps.
   bool step(double until);

@@ -176,7 +176,7 @@ void Referee::surround(std::span<const double> state, std::span<const double> re
 void Referee::sample(const Integrator& motion) {
   double cells = 0;
   for (std::size_t axis = 0; axis < probe_.size(); ++axis) {
-    cells = std::max(cells, motion.travel()[axis] / problem_.grid.axis(axis).cell(0).width());
+    cells = std::max(cells, motion.travel()[axis] / resolution(problem_.grid.axis(axis)));
   }
   const double parts = std::ceil(std::clamp(samples_per_cell * cells, 4.0, 1024.0));
   const auto count = static_cast<std::size_t>(parts) + 1;

@@ -115,7 +115,7 @@ class ClosedLoop::Scorer {
 Controller host_controller(const Blob& blob) {
   return [&blob, moment = RunMoment()](std::span<const float> state, std::uint32_t step) mutable {
     if (step == 0) moment = {};
-    moment.step = step;
+    if (!blob.feedback()) moment.step = step;
     Decision decision = blob.decide_at(state, moment);
     moment = moment.after(decision);
     return decision;
@@ -208,20 +208,30 @@ void ClosedLoop::play(std::uint64_t index, const Controller& controller, Tally& 
   std::vector<double> state = draw_start(randomness);
   const Interval bounds = bounds_from(state);
   std::vector<float> measured(state.size());
+  std::uint32_t tick = 0;
+  std::optional<std::uint32_t> action;
+  const Plant::Steering steering = [&](std::span<const double> now, std::vector<double>& outputs) {
+    plant.measure(now, randomness, measured);
+    const Decision decision = controller(measured, tick);
+    tick += tick < UINT32_MAX ? 1 : 0;
+    outputs.assign(decision.input.begin(), decision.input.end());
+    action = decision.action;
+    return action && (!problem_.feedback || outputs.size() == problem_.feedback->names.size());
+  };
+  std::vector<double> outputs;
   std::optional<Ending> ending;
   for (std::uint32_t step = 0; !ending; ++step) {
     // Before wrapping, whose rounding could move a start off a face.
     ending = scorer.ending_at(state, step);
     wrap_state(problem_.grid, state);
-    plant.measure(state, randomness, measured);
-    const std::optional<std::uint32_t> action = controller(measured, step).action;
-    if (ending || !action) break;
+    if (!steering(state, outputs) || ending || !action) break;
     if (record != nullptr) {
       record->states.push_back(state);
       record->actions.push_back(*action);
     }
-    ending = plant.travel(state, *action, randomness,
-                          record != nullptr ? &record->paths.emplace_back() : nullptr);
+    std::vector<Waypoint>* path = record != nullptr ? &record->paths.emplace_back() : nullptr;
+    ending = problem_.feedback ? plant.travel(state, outputs, steering, randomness, path)
+                               : plant.travel(state, *action, randomness, path);
   }
   scorer.finish(ending.value_or(Ending::no_action), bounds, tally);
   if (record == nullptr) return;
@@ -249,11 +259,17 @@ std::uint32_t default_max_steps(Goal goal) {
   return goal == Goal::safety ? 1000 : SimulationOptions().max_steps;
 }
 
+std::uint64_t default_runs(const Blob& blob, std::uint64_t usual) {
+  if (!blob.feedback()) return usual;
+  const std::uint64_t ticks = std::uint64_t{blob.ticks()} * blob.horizon().value_or(1000);
+  return std::clamp<std::uint64_t>(1000 * usual / (ticks + 1), 1, usual);
+}
+
 Tally simulate(const ClosedLoop& loop, const Progress& progress) {
   const std::size_t threads = thread_count(loop.problem().settings.threads);
   const std::uint64_t runs = loop.options().runs;
   std::vector<Tally> tallies(threads);
-  parallel_for(threads, runs, 64, [&](Chunk chunk) {
+  parallel_for(threads, runs, loop.blob().feedback() ? 1 : 64, [&](Chunk chunk) {
     const Controller controller = host_controller(loop.blob());
     Tally tally;
     for (std::size_t run = chunk.begin; run < chunk.end; ++run) loop.run(run, controller, tally);

@@ -39,7 +39,8 @@ struct SimulationOptions {
 enum class Starts { point, initial_box, free_cells, grid };
 
 /// What a loop asks about every state of a run in turn, the last one too, as the sensor measures
-/// it. It keeps a mission's mode itself, and starts afresh at step 0.
+/// it. It keeps a mission's mode itself, and starts afresh at step 0. With feedback it is asked at
+/// every tick, and the step counts those.
 ///
 /// Firmware has the same name for the runtime's controller. Made from a policy, this is that one.
 class Controller
@@ -120,6 +121,9 @@ class ClosedLoop {
 /// The steps after which runs are cut off unless the user says otherwise. Every run that stays safe
 /// for ever takes them all, so there they are fewer.
 std::uint32_t default_max_steps(Goal goal);
+
+/// `usual`, or fewer if the policy's runs may have very many ticks.
+std::uint64_t default_runs(const Blob& blob, std::uint64_t usual);
 
 /// Plays every run against the host's runtime. The result does not depend on the threads.
 Tally simulate(const ClosedLoop& loop, const Progress& progress = {});

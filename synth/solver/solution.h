@@ -25,6 +25,7 @@ struct Analysis {
   ValueCells values = ValueCells::automatic;
   ActionMemory memory = ActionMemory::automatic;
   std::optional<double> risk = {};
+  std::shared_ptr<const Loop> loop = {};  ///< A policy file keeps only its law.
 };
 
 /// `problem` with the settings that decide what its policy file says, as `analysis` had them.
@@ -32,6 +33,7 @@ inline Problem as_analysed(Problem problem, const Analysis& analysis) {
   problem.settings.values = analysis.values;
   problem.settings.memory = analysis.memory;
   problem.settings.risk = analysis.risk;
+  if (analysis.loop) problem.loop = analysis.loop;
   return problem;
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "synth/dynamics/loop/closing.h"
 #include "synth/model/edge_choice.h"
 #include "synth/model/readout.h"
 #include "synth/solver/engines.h"
@@ -10,13 +11,14 @@
 
 namespace surefoot {
 
-Abstraction abstract(const Problem& problem, const Progress& progress) {
-  validate(problem);
+Abstraction abstract(const Problem& given, const Progress& progress) {
+  validate(given);
+  const Problem problem = close_loop(given, progress);
   return abstract_with(problem, Readout(problem, choose_edge_shifts(problem)), progress);
 }
 
-Abstraction abstract_with(const Problem& problem, const Readout& readout,
-                          const Progress& progress) {
+Abstraction abstract_with(const Problem& given, const Readout& readout, const Progress& progress) {
+  const Problem problem = close_loop(given, progress);
   Abstraction abstraction = begin_abstraction(problem, readout);
   abstraction.engine = engine_for(problem);
   with_threads(thread_count(problem.settings.threads, abstraction.space.pairs()),

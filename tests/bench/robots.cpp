@@ -82,8 +82,10 @@ bool print_robots() {
 }
 
 bool print_search() {
-  std::vector<Search> searches = {{"balance", 5}, {"landing", 5}, {"swing_up", 5},
-                                  {"cruise", 20}, {"rover", 20},  {"drone", 100}};
+  std::vector<Search> searches = {{"balance", 5},           {"landing", 5},       {"swing_up", 5},
+                                  {"cruise", 20},           {"rover", 20},        {"drone", 100},
+                                  {"cart_pole_loop", 2, 2}, {"crane", 10, 16},    {"car", 30, 96},
+                                  {"segway", 30, 96},       {"quadrotor", 30, 96}};
   for (const Robot& robot : robots()) {
     const double most = robot.cells.size() == 2 ? 5 : robot.cells.size() == 3 ? 20 : 100;
     searches.push_back({robot.example, most, robot.kibibytes});

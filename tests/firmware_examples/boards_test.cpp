@@ -115,6 +115,24 @@ TEST_CASE_FIXTURE(Workbench, "new policies pass the sweep without a new firmware
   sweep_from_region();
 }
 
+TEST_CASE_FIXTURE(Workbench,
+                  "each board runs a feedback law, and a table for each previous action") {
+  problem = SUREFOOT_SOURCE_DIR "/tests/runtime/feedback.toml";
+  SUBCASE("one command") {}
+  SUBCASE("a mission over a designed loop") {
+    problem = write("ferry.toml", R"(
+      state = {names = ['x', 'v'], lower = [0, -1], upper = [3, 1], inner = ['v'], cells = 30}
+      input = {names = ['speed'], values = [-0.4, 0.4]}
+      feedback = {tick = 0.1, names = ['push'], lower = [-3], upper = [3], track = {v = 'speed'}}
+      time = {period = 1, delay = 0.05}
+      dynamics = {derivative = ['v', 'push'], diffusion = [0, 0.01]}
+      regions = {a = 'x >= 2', b = 'x <= 1'}
+      spec = {kind = 'mission', formula = 'eventually (a and eventually b)', duration = 20, initial = {lower = [0.5, 0], upper = [0.6, 0]}})");
+  }
+  REQUIRE(run({"synth", problem, "-o", "p.policy", "--require", "0.99"}).status == 0);
+  sweep_from_region();
+}
+
 TEST_CASE_FIXTURE(Workbench, "an erased region, a half-written one and an old policy are refused") {
   synthesize("car_parking.toml", {"--horizon", "3"});
   const std::string policy = read("p.policy");
@@ -176,18 +194,23 @@ TEST_CASE("the runtime needs nothing from outside itself, and has no global data
       for (std::string name, kind, rest; symbols >> name >> kind && std::getline(symbols, rest);) {
         const bool is_own = (file == "hil" || file == "controller") && kind == "U" &&
                             (name.starts_with("surefoot_") || name.starts_with("_ZN8surefoot"));
-        CHECK_MESSAGE((is_own || kind.find_first_of("TtWRrN") == 0), board.name, " ", name);
+        // A feedback law takes the compiler's own floats where the core has none.
+        const bool is_float =
+            file == "controller" && board.name != "netduinoplus2" &&
+            (name.starts_with("__aeabi_f") || name.ends_with("sf2") || name.ends_with("sf3"));
+        CHECK_MESSAGE((is_own || is_float || kind.find_first_of("TtWRrN") == 0), board.name, " ",
+                      name);
       }
     }
   }
 }
 
 TEST_CASE("the runtime keeps to its budgets of code, stack and instructions") {
-  const Ran ran = run_program(
-      {SUREFOOT_SOURCE_DIR "/firmware_examples/footprint/measure", SUREFOOT_FIRMWARE_DIR});
+  const Ran ran = run_program({SUREFOOT_SOURCE_DIR "/firmware_examples/footprint/measure",
+                               SUREFOOT_FIRMWARE_DIR, SUREFOOT_TOOL});
   REQUIRE_MESSAGE(ran.status == 0, ran.err);
-  const auto figure = [&](const char* core, int column) {
-    std::size_t at = ran.out.find(core);
+  const auto figure = [&](const char* core, int column, const char* table = "Loading") {
+    std::size_t at = ran.out.find(core, ran.out.find(table));
     REQUIRE(at != std::string::npos);
     for (; column != 0; --column) at = ran.out.find('|', at) + 1;
     const int value = std::stoi(ran.out.substr(at));
@@ -198,6 +221,8 @@ TEST_CASE("the runtime keeps to its budgets of code, stack and instructions") {
   CHECK(figure("Cortex-M0", 3) <= 144);
   CHECK(figure("Cortex-M0", 4) <= 420);
   CHECK(figure("RV32IMAC", 4) <= 400);
+  CHECK(figure("Cortex-M4F", 1, "Controller") <= 1536);
+  CHECK(figure("Cortex-M4F", 2, "Controller") <= 1000);
 }
 
 TEST_CASE_FIXTURE(Workbench, "a policy too large for the board fails the build, with both sizes") {

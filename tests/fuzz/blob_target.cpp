@@ -63,12 +63,16 @@ void check_tick(const Policy& policy, std::array<std::uint32_t, 3> moment,
   controller.state().run.step = moment[0];
   controller.state().run.mode = moment[1];
   controller.state().previous = moment[2];
+  controller.state().phase = moment[0] % 3;
+  controller.state().ended = moment[0] % 11 == 10 ? moment[2] : 0;
   std::vector<float> output(policy.output_count());
   const Outcome outcome = controller.tick(state.data(), state.size(), output.data(), output.size());
   promise(outcome <= Outcome::invalid_state || outcome == Outcome::not_loaded,
           "a controller answers or refuses");
   promise(outcome != Outcome::act || controller.action() < policy.action_count(),
           "its action exists");
+  promise(std::ranges::all_of(output, [](float x) { return std::isfinite(x); }),
+          "its outputs are finite");
 }
 
 }  // namespace

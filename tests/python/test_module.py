@@ -274,3 +274,17 @@ def test_only_a_controller_runs_a_table_for_each_previous_action() -> None:
     while (decision := controller.tick([x])).input is not None:
         x, held = x + held, float(decision.input[0])
     assert (decision.outcome, controller.step) == ("expired", 9)
+
+
+def test_a_controller_runs_a_feedback_loop_past_the_end_of_its_run() -> None:
+    policy = surefoot.synthesize(ROOT / "tests" / "runtime" / "feedback.toml").policy
+    assert (policy.tick, policy.period, policy.cells) == (0.25, 1, [32])
+    assert policy.output_names == ["push", "trim"]
+    controller = surefoot.Controller(policy)
+    x, v = 0.55, 0.0
+    for _ in range(80):
+        decision = controller.tick([x, v])
+        assert decision.input is not None
+        x, v = x + 0.25 * v, v + 0.25 * float(decision.input[0])
+    assert (decision.outcome, decision.action) == ("reached", None)
+    assert 3 <= x <= 4 and abs(v) < 1e-6

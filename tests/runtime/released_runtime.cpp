@@ -1,6 +1,7 @@
 // New policies on the runtime of the first release, whose functions are renamed to released_*.
 #include <doctest/doctest.h>
 
+#include "synth/formats/file.h"
 #include "tests/encoding/given_policy.h"
 
 // Its view of a policy is smaller than today's, and so fits in one.
@@ -40,6 +41,13 @@ TEST_CASE("the released runtime refuses a periodic axis, a sensor, a mission and
     surefoot_policy_t policy;
     CHECK(released_load(&policy, bytes.data(), bytes.size()) == SUREFOOT_LOAD_UNSUPPORTED_FEATURE);
   }
+}
+
+TEST_CASE("the released runtime refuses feedback") {
+  const Blob blob(read_file(SUREFOOT_SOURCE_DIR "/tests/runtime/feedback.policy"), "feedback");
+  surefoot_policy_t policy;
+  CHECK(released_load(&policy, blob.bytes().data(), blob.bytes().size()) ==
+        SUREFOOT_LOAD_UNSUPPORTED_FEATURE);
 }
 
 }  // namespace

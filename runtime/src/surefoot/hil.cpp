@@ -87,14 +87,22 @@ struct Moment {
   uint32_t previous;
 };
 
-surefoot_outcome_t tick_at(surefoot_controller_t& controller, const Moment& moment,
-                           const float* state, float* output) {
-  const surefoot_policy_t& policy = *controller.run.policy;
+bool has_feedback(const surefoot_controller_t& controller) {
+  return controller.checked_bytes != nullptr && controller.ticks != 0;
+}
+
+void resume(surefoot_controller_t& controller, const Moment& moment) {
   controller.run.step = moment.step;
   controller.run.mode = moment.mode;
   controller.previous = moment.previous;
-  return surefoot::detail::tick_controller(controller, state, policy.state_count, 0, output,
-                                           policy.input_count);
+}
+
+/// With feedback, this gives the command.
+surefoot_outcome_t look_up_next(surefoot_controller_t& controller, const float* state,
+                                float* input) {
+  if (!surefoot::detail::read_control(controller)) return SUREFOOT_NOT_LOADED;
+  return surefoot::detail::decide_next(controller, *controller.run.policy, state, input,
+                                       controller.run.policy->input_count);
 }
 
 void answer_hello(surefoot_hil_t& target, Request& request, Reply& reply) {
@@ -107,7 +115,8 @@ void answer_hello(surefoot_hil_t& target, Request& request, Reply& reply) {
   }
   target.greeted = 1;
   reply.begin(SUREFOOT_HIL_HELLO);
-  reply.put(target.load_status, 1);
+  const bool lacks_law = has_feedback(target.controller) && target.tick == nullptr;
+  reply.put(lacks_law ? uint8_t{SUREFOOT_LOAD_UNSUPPORTED_FEATURE} : target.load_status, 1);
   reply.put(policy.size, 4);
   reply.put(loaded ? policy.crc32 : 0, 4);
   reply.put(proof, 4);
@@ -130,21 +139,38 @@ void answer_decide(surefoot_hil_t& target, Request& request, Reply& reply) {
   const bool has_mode = policy.mode_count != 0;
   const Moment moment = {step, has_mode ? request.take(4) : 0,
                          needs_controller(policy) ? request.take(4) : 0};
-  if (request.failed) return reply.refuse(SUREFOOT_HIL_BAD_REQUEST);
+  surefoot_controller_t& controller = target.controller;
+  const bool runs_law = has_feedback(controller);
+  resume(controller, moment);
+  if (runs_law) {
+    controller.phase = request.take(4);
+    controller.ended = request.take(1);
+  }
+  if (request.failed || (runs_law && target.tick == nullptr))
+    return reply.refuse(SUREFOOT_HIL_BAD_REQUEST);
 
   float input[SUREFOOT_HIL_MAX_VALUES];
   const uint32_t before = read_ticks(*target.port);
-  const surefoot_outcome_t outcome = tick_at(target.controller, moment, state, input);
+  const surefoot_outcome_t outcome =
+      runs_law ? target.tick(&controller, state, states, nullptr, 0, input, controller.output_count)
+               : look_up_next(controller, state, input);
   const uint32_t ticks = read_ticks(*target.port) - before;
 
-  const uint32_t inputs = outcome == SUREFOOT_ACT ? policy.input_count : 0;
+  const bool has_written = outcome <= (runs_law ? SUREFOOT_EXPIRED : SUREFOOT_ACT);
+  const uint32_t inputs = has_written ? controller.output_count : 0;
   reply.begin(SUREFOOT_HIL_DECIDE);
   reply.put(ticks, 4);
   reply.put(outcome, 1);
-  reply.put(outcome == SUREFOOT_ACT ? target.controller.previous - 1 : 0, 4);
+  reply.put(outcome == SUREFOOT_ACT ? controller.previous - 1 : 0, 4);
   reply.put(inputs, 1);
   for (uint32_t index = 0; index != inputs; ++index) reply.put(bits_of(input[index]), 4);
-  if (has_mode) reply.put(target.controller.run.mode, 4);
+  if (has_mode) reply.put(controller.run.mode, 4);
+  if (runs_law) {
+    reply.put(controller.run.step, 4);
+    reply.put(controller.previous, 4);
+    reply.put(controller.phase, 4);
+    reply.put(controller.ended, 1);
+  }
   reply.end();
 }
 
@@ -182,7 +208,8 @@ uint32_t hash_answers(uint32_t hash, surefoot_controller_t& controller, const Mo
   for (uint32_t step = 0; step != steps; ++step) {
     float input[SUREFOOT_HIL_MAX_VALUES];
     const Moment moment = {first.step + step, first.mode, first.previous};
-    const surefoot_outcome_t outcome = tick_at(controller, moment, state, input);
+    resume(controller, moment);
+    const surefoot_outcome_t outcome = look_up_next(controller, state, input);
     hash = hash_byte(hash, outcome);
     if (policy.mode_count != 0) hash = hash_word(hash, controller.run.mode);
     if (outcome != SUREFOOT_ACT) continue;
@@ -242,6 +269,7 @@ surefoot_load_status_t surefoot_hil_start(surefoot_hil_t* target, const surefoot
   const surefoot_load_status_t status = surefoot_load_region(&target->policy, region, capacity);
   surefoot::detail::start_controller(target->controller, target->policy);
   target->port = port;
+  target->tick = nullptr;
   target->load_status = static_cast<uint8_t>(status);
   target->greeted = 0;
   surefoot_frame_reset(&target->reader);

@@ -44,6 +44,8 @@ typedef struct {
   const surefoot_hil_port_t* port;
   surefoot_policy_t policy;
   surefoot_controller_t controller;
+  surefoot_outcome_t (*tick)(surefoot_controller_t*, const float*, size_t, const float*, size_t,
+                             float*, size_t);
   uint8_t load_status;
   uint8_t greeted;
   surefoot_frame_reader_t reader;
@@ -53,6 +55,12 @@ typedef struct {
  * The port and the policy's bytes must outlive `target`. */
 surefoot_load_status_t surefoot_hil_start(surefoot_hil_t* target, const surefoot_hil_port_t* port,
                                           const void* region, size_t capacity);
+
+/* Call it next, to run policies with feedback too. The firmware then needs controller.cpp, and
+ * floating point. */
+static inline void surefoot_hil_allow_feedback(surefoot_hil_t* target) {
+  target->tick = surefoot_tick;
+}
 
 /* Takes one byte from the host. If that completes a request, sends the reply before it returns. */
 void surefoot_hil_receive(surefoot_hil_t* target, uint8_t byte);

@@ -31,8 +31,8 @@ enum TableField : uint32_t { strides_field, layer_stride_field, levels_field, wo
 enum HeaderWord : uint32_t { version_word, features_word, size_word, crc_word, header_words };
 
 constexpr uint32_t file_identifier = 0x45525553;  // "SURE", which a big-endian core won't find.
-constexpr uint32_t known_features = 15;  // Periodic axes, a mission, sensor error, a controller.
-constexpr uint32_t controller_feature = 8;
+constexpr uint32_t known_features = 31;
+constexpr uint32_t controller_feature = 8;  // This one and those above it need the controller.
 constexpr uint32_t max_blob_bytes = 0x80000000;
 constexpr uint32_t max_axes = 64;
 constexpr uint32_t max_actions = 0x10000;
@@ -265,7 +265,7 @@ surefoot_outcome_t surefoot_next(surefoot_run_t* run, const float* state, size_t
     return policy.run_states != policy.state_count ? SUREFOOT_NEEDS_CONTROLLER
                                                    : SUREFOOT_WRONG_SIZE;
   }
-  return decide(run, state, 0, input, input_count, action);
+  return decide(run, policy, state, 0, input, input_count, action);
 }
 
 surefoot_outcome_t surefoot_act(const surefoot_policy_t* policy, const float* state,

@@ -107,7 +107,7 @@ class Policy {
   /// The time between two calls of Controller::tick.
   uint64_t tick_ns() const { return surefoot_tick_ns(&view_); }
   /// The length of the output that it writes.
-  uint32_t output_count() const { return input_count(); }
+  uint32_t output_count() const { return surefoot_output_count(&view_); }
   /// Whether `act` and Run give no action.
   bool needs_controller() const { return loaded() && view_.run_states != view_.state_count; }
   /// 0 unless the policy is a mission.
@@ -172,7 +172,8 @@ class Controller {
  public:
   explicit Controller(const Policy& policy) { surefoot_controller_start(&state_, &policy.view_); }
 
-  /// Call it once in every Policy::tick_ns, with the measured state. Only `act` writes `output`.
+  /// Call it once in every Policy::tick_ns, with the measured state. Only `act` writes `output`,
+  /// unless the policy has feedback: see surefoot_tick.
   Outcome tick(const float* state, size_t state_count, float* output, size_t output_count) {
     return static_cast<Outcome>(
         surefoot_tick(&state_, state, state_count, nullptr, 0, output, output_count));

@@ -26,7 +26,7 @@ typedef enum {
 } surefoot_load_status_t;
 
 typedef enum {
-  SUREFOOT_ACT = 0,             /* Apply the input. No other outcome writes it. */
+  SUREFOOT_ACT = 0,             /* Apply the input. See surefoot_tick for feedback. */
   SUREFOOT_REACHED = 1,         /* The whole cell is in the reach set, or the mission is won. */
   SUREFOOT_VIOLATED = 2,        /* The whole cell is in the avoid set, or the mission is lost. */
   SUREFOOT_OUTSIDE = 3,         /* The state is off the grid. */
@@ -87,14 +87,25 @@ typedef struct {
   uint32_t mode; /* A mission is won at mode_count, and lost above it. */
 } surefoot_run_t;
 
-/* All that is kept between two ticks. `run` and `previous` may be read, saved and put back. */
+/* All that is kept between two ticks. The members down to `ended` may be read, saved and put back.
+ */
 typedef struct {
   surefoot_run_t run;
   uint32_t previous; /* One more than the index of the last action; 0 before the first. */
+  uint32_t phase;    /* With feedback: the ticks since the last decision, or 0 if one is due. */
+  uint32_t ended;    /* With feedback: the outcome that has ended the run, or SUREFOOT_ACT. */
 
   const void* checked_bytes; /* The rest is private, and is about the blob at this address. */
   uint32_t checked_crc32;
   uint32_t memory_stride;
+  uint32_t ticks;
+  uint32_t output_count;
+  uint32_t gain_stride;
+  uint32_t searched_axes; /* Those after them have one cell, */
+  const float* ranges;    /* with these edges. */
+  const float* limits;
+  const float* offsets;
+  const float* gains;
 } surefoot_controller_t;
 
 /* Checks the `size` bytes of a blob, and uses them in place. */
@@ -118,19 +129,23 @@ void surefoot_start(surefoot_run_t* run, const surefoot_policy_t* policy);
 surefoot_outcome_t surefoot_next(surefoot_run_t* run, const float* state, size_t state_count,
                                  float* input, size_t input_count, uint32_t* action);
 
-/* Begins a run of any kind of policy, which must outlive it. These two are in controller.cpp. */
+/* Begins a run of any kind of policy, which must outlive it. These four are in controller.cpp. */
 void surefoot_controller_start(surefoot_controller_t* controller, const surefoot_policy_t* policy);
 
 /* Call it once in every surefoot_tick_ns, with the measured state. Only SUREFOOT_ACT writes
- * `output`. `wish` is null and `wish_count` 0. */
+ * `output`, unless the policy has feedback: then the outcomes up to SUREFOOT_EXPIRED do, and the
+ * first that ends the run is repeated while the loop tracks the command at rest. `wish` is null and
+ * `wish_count` 0. */
 surefoot_outcome_t surefoot_tick(surefoot_controller_t* controller, const float* state,
                                  size_t state_count, const float* wish, size_t wish_count,
                                  float* output, size_t output_count);
 
 /* The time between two ticks in nanoseconds; 0 if the problem names none, or nothing is loaded. */
-static inline uint64_t surefoot_tick_ns(const surefoot_policy_t* policy) {
-  return policy->size != 0 ? policy->period_ns : 0;
-}
+uint64_t surefoot_tick_ns(const surefoot_policy_t* policy);
+
+/* The length of the output that surefoot_tick writes: with feedback that of the loop's, and else
+ * `input_count`. */
+uint32_t surefoot_output_count(const surefoot_policy_t* policy);
 
 /* The bounds for a run that starts at step 0 in any state of the grid that rounds to `state`: on a
  * grid line, the worst of the cells that meet there. Both are 0 off the grid. A bound that the blob

@@ -9,6 +9,9 @@
 namespace surefoot {
 namespace {
 
+/// With up to 64 states, a sum over all generators stays within what `flow_rounding` covers.
+constexpr std::size_t settlings_for_jumps = 16;
+
 /// At or below x + time * velocity, and not below x unless the velocity is negative.
 double moved_down(double x, double time, double velocity) {
   const double shift = time * velocity;
@@ -36,19 +39,19 @@ bool has_both_signs(Interval x) { return x.lower < 0 && x.upper > 0; }
 
 }  // namespace
 
-FlowStepper::FlowStepper(const VectorField& field, const std::vector<double>& diffusion,
-                         std::size_t held)
+FlowStepper::FlowStepper(const VectorField& field, const FlowConditions& conditions)
     : field_(field),
       states_(field.states()),
-      held_(held),
+      held_(conditions.held),
       linear_(field),
-      set_(states_, flow_pieces, held),
+      set_(states_, conditions.tick > 0 ? settlings_for_jumps : flow_pieces, held_),
       velocities_(states_),
       next_(states_),
       signs_(states_),
       scratch_(states_ * (2 * states_ + 7)) {
-  if (std::ranges::any_of(diffusion, [](double entry) { return entry != 0; })) {
-    noise_.emplace(states_, diffusion);
+  if (conditions.has_noisy_jumps ||
+      std::ranges::any_of(conditions.diffusion, [](double entry) { return entry != 0; })) {
+    noise_.emplace(states_, conditions.diffusion);
   }
 }
 
@@ -61,9 +64,16 @@ bool FlowStepper::start(std::span<const Interval> box) {
   return fit(box_);
 }
 
-void FlowStepper::disturb(std::span<const Interval> sides) {
+bool FlowStepper::disturb(std::span<const Interval> sides) {
   for (Box* box : {&box_, &tube_}) std::ranges::copy(sides, box->data() + states_);
-  fit(box_);
+  return fit(box_);
+}
+
+void FlowStepper::jump(const AffineMap& map) {
+  set_.settle_large();
+  set_.map(map);
+  if (noise_) noise_->map(map);
+  for (std::size_t state = 0; state < states_; ++state) box_[state] = set_.side(state);
 }
 
 bool FlowStepper::fit(std::span<const Interval> box) {
@@ -72,11 +82,13 @@ bool FlowStepper::fit(std::span<const Interval> box) {
 }
 
 bool FlowStepper::prepare(double time, double deviations) {
-  constexpr int attempts = 3;
+  // A last guess follows a motion down the longest chain of integrators, as one from a point needs.
+  constexpr std::size_t usual = 3;
+  const std::size_t attempts = states_ > usual ? usual + 1 : usual;
   time_ = time;
-  for (int attempt = 0; attempt < attempts; ++attempt) {
+  for (std::size_t attempt = 0; attempt < attempts; ++attempt) {
     if (noise_ && attempt == 0) noise_->bound(linear_, time, deviations);
-    guess_tube();
+    guess_tube(attempt < usual ? usual : states_);
     if (!fit(tube_) || (noise_ && !noise_->bound(linear_, time, deviations))) break;
     // A path that stays off the tube's faces for as long as it is in the tube never leaves it.
     bool is_inside = true;
@@ -108,10 +120,9 @@ Interval FlowStepper::bounded_velocity(std::size_t state) const {
 }
 
 /// Predicts the velocities from the planes that were fitted last. Nothing rests on this.
-void FlowStepper::guess_tube() {
-  constexpr int rounds = 3;
+void FlowStepper::guess_tube(std::size_t rounds) {
   std::copy_n(box_.begin(), states_, tube_.begin());
-  for (int round = 0; round < rounds; ++round) {
+  for (std::size_t round = 0; round < rounds; ++round) {
     for (std::size_t state = 0; state < states_; ++state) {
       const double* slopes = linear_.slopes(state);
       double centre = linear_.form(state).centre;
@@ -179,14 +190,15 @@ void FlowStepper::multiply_by_step(const double* matrix, double divisor, double*
   const double factor = time_ / divisor;
   for (std::size_t row = 0; row < states_; ++row) {
     const double* slopes = linear_.slopes(row);
-    for (std::size_t column = 0; column < states_; ++column) {
-      double sum = 0;
-      for (std::size_t inner = 0; inner < states_; ++inner) {
-        sum += slopes[inner] * matrix[inner * states_ + column];
-      }
-      product[row * states_ + column] = factor * sum;
+    double* sums = product + row * states_;
+    std::fill_n(sums, states_, 0.0);
+    for (std::size_t inner = 0; inner < states_; ++inner) {
+      if (slopes[inner] == 0) continue;
+      for (std::size_t column = 0; column < states_; ++column)
+        sums[column] += slopes[inner] * matrix[inner * states_ + column];
     }
-    product[row * states_ + row] += 1;
+    for (std::size_t column = 0; column < states_; ++column) sums[column] *= factor;
+    sums[row] += 1;
   }
 }
 
@@ -273,7 +285,7 @@ HeldResponse FlowStepper::response(std::size_t state, std::span<const Interval> 
   if (!(response.base.width() < box_[state].width())) return {box_[state]};
   for (std::size_t index = 0; index < held_; ++index) {
     if (const double reach = radius(held[index]); reach > 0)
-      response.slopes[index] = exactly(set_.marked(state, index)) / reach;
+      response.slopes[index] = exactly(set_.generator(state, index)) / reach;
   }
   return response;
 }

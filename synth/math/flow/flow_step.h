@@ -14,6 +14,20 @@
 
 namespace surefoot {
 
+/// What a flow meets besides its field.
+struct FlowConditions {
+  std::vector<double> diffusion = {};  ///< By rows, one per state; may be empty.
+  double deviations = 0;               ///< Of the Gaussian part, for a step as long as a piece.
+  double delay = 0;
+  Box early = {};  ///< Until the delay is over: the sides of the variables that are not states.
+  std::size_t held = 0;  ///< How many of them, from the first, stay constant until then.
+  /// Scales the number of steps that a period may take. A power of two.
+  std::size_t patience = 1;
+  /// For a flow with jumps: the time between them, over which a step's error is judged. Else 0.
+  double tick = 0;
+  bool has_noisy_jumps = false;
+};
+
 /// Carries a set of states along a vector field, a short time at once, by conservative
 /// linearization. It finds a box, the tube, that no path can leave during the step. There the field
 /// is linear but for a bounded rest, which is treated like a disturbance that may change at any
@@ -23,10 +37,8 @@ namespace surefoot {
 /// of the state, and the tube the Gaussian part too. Each thread needs its own stepper.
 class FlowStepper {
  public:
-  /// `field` must outlive this. `diffusion` has a row for each of its states, or is empty. The
-  /// first `held` variables after the states are constant until `disturb` makes them points.
-  explicit FlowStepper(const VectorField& field, const std::vector<double>& diffusion = {},
-                       std::size_t held = 0);
+  /// `field` must outlive this.
+  explicit FlowStepper(const VectorField& field, const FlowConditions& conditions = {});
 
   /// `box` has a side per variable. False if the field is undefined on it.
   bool start(std::span<const Interval> box);
@@ -35,8 +47,8 @@ class FlowStepper {
   /// `deviations` is for GaussianPart::bound.
   bool prepare(double time, double deviations = 0);
 
-  /// Gives the variables that are not states new sides.
-  void disturb(std::span<const Interval> sides);
+  /// Gives the variables that are not states new sides. False if the field is then undefined.
+  bool disturb(std::span<const Interval> sides);
 
   /// Takes the step that was prepared.
   void advance();
@@ -44,6 +56,10 @@ class FlowStepper {
   /// Keeps the errors made so far from being wrapped in boxes. At most once per piece.
   void settle() { set_.settle(); }
 
+  /// Moves the states at once, as a sampled controller does. It settles as often as it is called.
+  void jump(const AffineMap& map);
+
+  const Zonotope& set() const { return set_; }
   /// The states now.
   Interval side(std::size_t state) const { return box_[state]; }
   /// The same for each value of the held variables, which had the sides `held`.
@@ -72,7 +88,7 @@ class FlowStepper {
   /// To a velocity's uncertainty, by the variables from `first` on.
   double added_by(std::size_t state, std::size_t first) const;
   void push_held();
-  void guess_tube();
+  void guess_tube(std::size_t rounds);
   double noise_reach(std::size_t state) const { return noise_ ? noise_->reach(state) : 0; }
   Interval bounded_velocity(std::size_t state) const;
   void sharpen_velocities();

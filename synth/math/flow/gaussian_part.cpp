@@ -23,7 +23,51 @@ constexpr std::array<GaussNode, 4> gauss_nodes = {{{0.06943184420297371, 0.17392
 /// At least exp(x), for x up to 1; and 1 below 0.
 double growth(double x) { return x > 0 ? 1 + x + x * x : 1; }
 
+/// Sets the lower triangle to that of matrix * covariance * its transpose. `half` is scratch.
+void transform(const double* matrix, std::size_t n, double* covariance, double* half) {
+  multiply_rows(matrix, n, covariance, half, n, 0, n);
+  for (std::size_t row = 0; row < n; ++row) {
+    for (std::size_t column = 0; column < row; ++column)
+      std::swap(half[row * n + column], half[column * n + row]);
+  }
+  multiply_rows(matrix, n, half, covariance, n, 0, n);
+}
+
+/// Mirrors the lower triangle, each of whose entries errs by less than flow_rounding times the two
+/// states' sizes.
+void cover_rounding(const std::vector<double>& sizes, double* covariance) {
+  const std::size_t n = sizes.size();
+  for (std::size_t row = 0; row < n; ++row) {
+    covariance[row * n + row] += static_cast<double>(n) * flow_rounding * sizes[row] * sizes[row];
+    for (std::size_t column = 0; column < row; ++column) {
+      covariance[column * n + row] = covariance[row * n + column];
+    }
+  }
+}
+
 }  // namespace
+
+void map_covariance(const AffineMap& map, std::vector<double>& covariance) {
+  const std::size_t n = map.axes;
+  std::vector<double> sizes(n);
+  for (std::size_t column = 0; column < n; ++column) {
+    const double deviation = std::sqrt(covariance[column * (n + 1)]);
+    for (std::size_t row = 0; row < n; ++row)
+      sizes[row] += std::abs(map.matrix[row * n + column]) * deviation;
+  }
+  std::vector<double> half(n * n);
+  transform(map.matrix.data(), n, covariance.data(), half.data());
+  for (std::size_t first = 0; first < map.noises.size(); first += n) {
+    const double* noise = &map.noises[first];
+    for (std::size_t row = 0; row < n; ++row) {
+      if (noise[row] == 0) continue;
+      sizes[row] += std::abs(noise[row]);
+      for (std::size_t column = 0; column <= row; ++column)
+        covariance[row * n + column] += noise[row] * noise[column];
+    }
+  }
+  cover_rounding(sizes, covariance.data());
+}
 
 GaussianPart::GaussianPart(std::size_t states, std::vector<double> diffusion)
     : states_(states), covariance_(states * states), scratch_(states * (states + 5)) {
@@ -94,30 +138,9 @@ void GaussianPart::advance(const Linearization& planes, double time, const doubl
   sizes_ = deviations_;
   for (int power = 0; power < 3; ++power) spread(planes, time, deviations_.data(), sizes_);
 
-  double* half = scratch_.data();
-  for (std::size_t row = 0; row < n; ++row) {
-    for (std::size_t column = 0; column < n; ++column) {
-      double sum = 0;
-      for (std::size_t k = 0; k < n; ++k) sum += series[row * n + k] * covariance_[column * n + k];
-      half[row * n + column] = sum;
-    }
-  }
-  for (std::size_t row = 0; row < n; ++row) {
-    for (std::size_t column = 0; column <= row; ++column) {
-      double sum = 0;
-      for (std::size_t k = 0; k < n; ++k) sum += half[row * n + k] * series[column * n + k];
-      covariance_[row * n + column] = sum;
-    }
-  }
+  transform(series, n, covariance_.data(), scratch_.data());
   add_noise(planes, time);
-  // An entry errs by less than flow_rounding times the two states' sizes.
-  for (std::size_t row = 0; row < n; ++row) {
-    covariance_[row * n + row] +=
-        static_cast<double>(n) * flow_rounding * sizes_[row] * sizes_[row];
-    for (std::size_t column = 0; column < row; ++column) {
-      covariance_[column * n + row] = covariance_[row * n + column];
-    }
-  }
+  cover_rounding(sizes_, covariance_.data());
 }
 
 /// Adds to the lower triangle.
@@ -138,6 +161,7 @@ void GaussianPart::add_noise(const Linearization& planes, double time) {
       for (std::size_t row = 0; row < n; ++row) {
         next_[row] =
             terms[row] + s * (terms[n + row] + s * (terms[2 * n + row] + s * terms[3 * n + row]));
+        if (next_[row] == 0) continue;
         const double factor = weight * time * next_[row];
         for (std::size_t column = 0; column <= row; ++column) {
           covariance_[row * n + column] += factor * next_[column];

@@ -3,9 +3,13 @@
 #include <cstddef>
 #include <vector>
 
+#include "synth/math/flow/affine_map.h"
 #include "synth/math/flow/linearization.h"
 
 namespace surefoot {
+
+/// Makes `covariance` at least that of a Gaussian that has gone through `map`.
+void map_covariance(const AffineMap& map, std::vector<double>& covariance);
 
 /// The part e of a state that follows de = A e dt + G dW, where A are the slopes of each step of a
 /// flow. docs/tubes.md has the proof. Each thread needs its own.
@@ -16,6 +20,8 @@ class GaussianPart {
 
   /// Makes e 0.
   void reset();
+  void map(const AffineMap& map) { map_covariance(map, covariance_); }
+  const std::vector<double>& covariance() const { return covariance_; }
 
   /// Bounds e during a step, but for a chance of 4 Q(deviations) per state. False if the step is
   /// too long for that.

@@ -64,7 +64,7 @@ NonlinearFlow::NonlinearFlow(const VectorField& field, double period, FlowCondit
     : field_(field),
       period_(period),
       conditions_(std::move(conditions)),
-      stepper_(field, conditions_.diffusion, conditions_.held),
+      stepper_(field, conditions_),
       scales_(field.states()),
       spilled_(field.states()),
       before_(field.states()) {
@@ -107,14 +107,25 @@ bool NonlinearFlow::enclose_part(std::span<const Interval> box, std::span<Passag
   return true;
 }
 
-bool NonlinearFlow::integrate(std::span<const Interval> box, std::span<Passage> passages) {
-  if (!stepper_.start(box)) return false;
-  bool is_early = conditions_.delay > 0;
-  if (is_early) stepper_.disturb(conditions_.early);
+bool NonlinearFlow::start(std::span<const Interval> box, std::span<const double> widths,
+                          std::span<Passage> passages, double effort) {
+  widths_ = widths;
+  work_limit_ = stepper_.work() + static_cast<std::size_t>(effort * evaluation_limit);
+  return restart(box, passages);
+}
+
+bool NonlinearFlow::restart(std::span<const Interval> box, std::span<Passage> passages) {
   for (Passage& passage : passages) passage.scatter = {};
   std::ranges::copy(widths_, scales_.begin());
   std::ranges::fill(spilled_, 0.0);
   stride_ = ticks_per_piece * conditions_.patience;
+  return stepper_.start(box);
+}
+
+bool NonlinearFlow::integrate(std::span<const Interval> box, std::span<Passage> passages) {
+  if (!restart(box, passages)) return false;
+  bool is_early = conditions_.delay > 0;
+  if (is_early) stepper_.disturb(conditions_.early);
   const double length = period_ / flow_pieces;
   for (std::size_t piece = 0; piece < flow_pieces; ++piece) {
     const double early =
@@ -185,14 +196,15 @@ bool NonlinearFlow::cross(std::size_t piece, double length, double& steps,
 
 /// Above 1 if the prepared step is too long. It falls about fourfold when the step is halved.
 double NonlinearFlow::coarseness() {
-  const double curable = 2 * period_ * stepper_.curable_share() / step_tolerance;
+  const double span = conditions_.tick > 0 ? conditions_.tick : period_;
+  const double curable = 2 * span * stepper_.curable_share() / step_tolerance;
   const GaussianPart* noise = stepper_.noise();
   double most = stepper_.stiffness() / stiffness_tolerance;
   for (std::size_t state = 0; state < scales_.size(); ++state) {
     scales_[state] =
         std::max({scales_[state],
                   stepper_.side(state).width() + (noise != nullptr ? 2 * noise->reach(state) : 0),
-                  2 * period_ * stepper_.disturbed(state), flow_underflow});
+                  2 * span * stepper_.disturbed(state), flow_underflow});
     most = std::max(most, curable * stepper_.rest(state) / scales_[state]);
   }
   return most;

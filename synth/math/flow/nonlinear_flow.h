@@ -11,17 +11,6 @@
 
 namespace surefoot {
 
-/// What a flow meets besides its field.
-struct FlowConditions {
-  std::vector<double> diffusion = {};  ///< By rows, one per state; may be empty.
-  double deviations = 0;               ///< Of the Gaussian part, for a step as long as a piece.
-  double delay = 0;
-  Box early = {};  ///< Until the delay is over: the sides of the variables that are not states.
-  std::size_t held = 0;  ///< How many of them, from the first, stay constant until then.
-  /// Scales the number of steps that a period may take. A power of two.
-  std::size_t patience = 1;
-};
-
 /// Encloses the flow of any vector field over one period. It shortens its steps until they add
 /// little to the set's width, and halves a box that is too large for that. Each thread needs its
 /// own.
@@ -37,11 +26,19 @@ class NonlinearFlow {
   bool enclose(std::span<const Interval> box, std::span<const double> widths,
                std::span<Passage> passages);
 
+  // For a caller that lets the states jump on the way, and so goes through the period itself.
+
+  /// False if the field is undefined on `box`. The work may be `effort` times the usual.
+  bool start(std::span<const Interval> box, std::span<const double> widths,
+             std::span<Passage> passages, double effort);
+  /// Crosses `length` seconds of a piece. `steps` counts those taken in the piece.
+  bool cross(std::size_t piece, double length, double& steps, std::span<Passage> passages);
+  FlowStepper& stepper() { return stepper_; }
+
  private:
   bool enclose_part(std::span<const Interval> box, std::span<Passage> passages, int depth);
   bool integrate(std::span<const Interval> box, std::span<Passage> passages);
-  /// Crosses `length` seconds of a piece. `steps` counts those taken in the piece.
-  bool cross(std::size_t piece, double length, double& steps, std::span<Passage> passages);
+  bool restart(std::span<const Interval> box, std::span<Passage> passages);
   double coarseness();
   bool is_exhausted() const { return stepper_.work() > work_limit_; }
 

@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "synth/math/flow/affine_map.h"
 #include "synth/math/interval.h"
 
 namespace surefoot {
@@ -22,11 +23,17 @@ class Zonotope {
   /// the rounding, which is below flow_rounding * (|target| + |matrix| * distance(origin)).
   void map(const double* matrix, const double* origin, const double* target, const double* error);
 
+  /// The same with the rounding taken care of, and without the map's noises.
+  void map(const AffineMap& map);
+
   /// Adds a vector to a marked generator.
   void push(std::size_t generator, const double* vector);
 
   /// Turns the box into generators.
   void settle();
+  /// The same for the sides that matter, any number of times: where room runs out, the generators
+  /// that lose least by it go back into the box.
+  void settle_large();
 
   /// Lets the coordinate be anywhere in `side`, whatever the others are.
   void replace(std::size_t axis, Interval side);
@@ -34,11 +41,17 @@ class Zonotope {
   Interval side(std::size_t axis) const;
   /// The same if the marked generators count 0 times.
   Interval unmarked_side(std::size_t axis) const;
-  double marked(std::size_t axis, std::size_t generator) const;
+  std::size_t axes() const { return axes_; }
+  std::size_t generators() const { return generators_; }
+  double generator(std::size_t axis, std::size_t index) const;
   /// The farthest that the coordinate is from `origin`.
   double distance(std::size_t axis, double origin) const;
 
  private:
+  /// Appends a generator of zeros, and returns its column.
+  std::size_t append();
+  void reduce();
+
   std::size_t axes_;
   std::size_t marked_;
   std::size_t capacity_;

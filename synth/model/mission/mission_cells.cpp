@@ -7,6 +7,7 @@
 #include <set>
 #include <utility>
 
+#include "synth/model/loop.h"
 #include "synth/model/mission/mission.h"
 #include "synth/model/mission/mission_modes.h"
 #include "synth/model/noisy_axes.h"
@@ -61,8 +62,9 @@ Valuations region_valuations(const Problem& problem, const Grid& grid, bool meas
   const std::vector<std::size_t>& regions = problem.spec.mission->regions;
   for (std::size_t bit = 0; bit < regions.size(); ++bit) {
     const Area& area = problem.spec.regions[regions[bit]].area;
-    std::vector<Overlap> cells =
-        margins.empty() ? cell_overlaps(area, grid, noisy) : widened_overlaps(area, grid, margins);
+    std::vector<Overlap> cells = margins.empty()
+                                     ? cell_overlaps(area, grid, noisy)
+                                     : widened_overlaps(area, narrowed(problem, grid), margins);
     if (measured) cells = measured_overlaps(problem, std::move(cells));
     subdivide(valuations, cells,
               [&](Valuation& valuation, Overlap there) { valuation.reading.add(bit, there); });
@@ -133,9 +135,9 @@ std::set<Reading> possible_readings(const Problem& problem) {
 Automaton chip_automaton(const Problem& problem) {
   Valuations valuations = region_valuations(problem, problem.grid, has_sensor(problem));
   const std::vector<Label> labels =
-      uses_tubes(problem)
-          ? widened_labels({}, problem.spec.avoid_area(), problem.grid, cell_margins(problem))
-          : Judge(problem, problem.grid).labels();
+      uses_tubes(problem) ? widened_labels({}, problem.spec.avoid_area(),
+                                           narrowed(problem, problem.grid), cell_margins(problem))
+                          : Judge(problem, problem.grid).labels();
   std::vector<Overlap> failed(labels.size());
   std::ranges::transform(labels, failed.begin(), [](Label label) {
     return label.pessimistic == Verdict::failure ? Overlap::both : Overlap::outside;

@@ -4,6 +4,7 @@
 #include <array>
 #include <utility>
 
+#include "synth/model/loop.h"
 #include "synth/model/noisy_axes.h"
 #include "synth/model/regions/area.h"
 #include "synth/model/regions/area_index.h"
@@ -256,7 +257,10 @@ std::vector<Overlap> reach_overlaps(const std::vector<Label>& labels) {
 
 }  // namespace
 
-Judge::Judge(const Problem& problem, const Grid& grid) : grid_(grid) {
+Judge::Judge(const Problem& problem, const Grid& grid) : Judge(problem, grid, std::nullopt) {}
+
+Judge::Judge(const Problem& problem, const Grid& grid, std::optional<std::size_t> memory)
+    : grid_(grid), narrowed_(narrowed(problem, grid, memory)) {
   const Area reach = problem.spec.reach_area();
   const Area avoid = problem.spec.avoid_area();
   if (reach.empty() && avoid.empty()) return;
@@ -285,12 +289,12 @@ Verdict Judge::verdict(std::span<const double> state) const {
 
 std::vector<Label> Judge::labels() const {
   std::vector<Label> labels(grid_.cells());
-  label_grid(grid_, reach_, avoid_, noisy_, labels.data());
+  label_grid(narrowed_, reach_, avoid_, noisy_, labels.data());
   return labels;
 }
 
 std::vector<Label> Judge::distinct_labels() const {
-  return label_grid(grid_, reach_, avoid_, noisy_, nullptr);
+  return label_grid(narrowed_, reach_, avoid_, noisy_, nullptr);
 }
 
 std::vector<Overlap> cell_overlaps(const Area& area, const Grid& grid,

@@ -32,6 +32,8 @@ class Judge {
  public:
   /// `grid` is the problem's own or a refinement of it.
   Judge(const Problem& problem, const Grid& grid);
+  /// Cells are labelled with their inner states where they may be after this previous action.
+  Judge(const Problem& problem, const Grid& grid, std::optional<std::size_t> memory);
 
   /// Failure outside the grid.
   Verdict verdict(std::span<const double> state) const;
@@ -42,6 +44,7 @@ class Judge {
 
  private:
   Grid grid_;
+  Grid narrowed_;
   /// Cut to the grid. A face that does not count has been moved inward by one double.
   Area reach_;
   Area avoid_;

@@ -14,7 +14,10 @@ from ._errors import InputError
 
 
 class Decision(NamedTuple):
-    """The runtime's answer. The action and the input are None unless the outcome is "act"."""
+    """The runtime's answer. The action and the input are None unless the outcome is "act".
+
+    With feedback, `input` holds the loop's outputs, and does so after the run's end too.
+    """
 
     outcome: str
     action: Optional[int]
@@ -29,10 +32,10 @@ class Decisions(NamedTuple):
     input: NDArray[np.float32]
 
 
-def _decision(outcome: int, action: int, inputs: ArrayLike) -> Decision:
+def _decision(outcome: int, action: int, inputs: ArrayLike, goes_on: bool = False) -> Decision:
     name = _native.outcomes[outcome]
     if name != "act":
-        return Decision(name, None, None)
+        return Decision(name, None, np.array(inputs, np.float32) if goes_on else None)
     return Decision(name, int(action), np.array(inputs, np.float32))
 
 
@@ -63,8 +66,13 @@ class Policy:
         return self._blob.input_names
 
     @property
+    def output_names(self) -> list[str]:
+        """What a Controller writes: the feedback loop's outputs, or else the inputs."""
+        return self._blob.output_names
+
+    @property
     def cells(self) -> list[int]:
-        """Per axis."""
+        """Per axis that has a grid."""
         return self._blob.cells
 
     @property
@@ -157,7 +165,8 @@ class Policy:
         return Policy, (bytes(self),)
 
     def __repr__(self) -> str:
-        return f"<Policy {self.name}: {' x '.join(map(str, self.cells))} cells, {len(self)} bytes>"
+        cells = " x ".join(map(str, self.cells)) or "no"
+        return f"<Policy {self.name}: {cells} cells, {len(self)} bytes>"
 
 
 class Run:

@@ -40,7 +40,7 @@ Planner::Planner(const Abstraction& abstraction, const SolverOptions& options)
                thread_count(options.threads, abstraction.space.pairs()), options.cluster),
       observation_(abstraction),
       accuracy_(options.accuracy.value_or(usual_accuracy(problem(), options.precision))) {
-  for (std::size_t memory = 0; memory < abstraction.memories; ++memory) {
+  for (std::size_t copy = 0; copy < lattice().cells() / abstraction.labels.size(); ++copy) {
     for (const Label label : abstraction.labels)
       needs_action_.push_back(label.needs_action() ? 1 : 0);
   }

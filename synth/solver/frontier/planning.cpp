@@ -159,6 +159,7 @@ Solution complete(Planner& planner, Proved proved, const Progress& progress) {
         keeps_measured_cells(problem) ? ValueCells::measured : ValueCells::true_cells;
     solution.analysis.memory = abstraction.memories > 1 ? ActionMemory::action : ActionMemory::none;
     solution.analysis.risk = run_risk(problem);
+    solution.analysis.loop = problem.loop;
   }
   solution.summary =
       summarize(solution, uses_tubes(problem) ? Judge(problem, abstraction.grid).labels()

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <utility>
+#include "synth/model/loop.h"
 #include "synth/model/readout.h"
 #include "synth/model/step_model.h"
 #include "synth/solver/conclusion.h"
@@ -70,6 +71,7 @@ class TensorEngine final : public SolverEngine {
     const auto flows = [](const Component& component) {
       return component.mean.function && component.mean.function->flow() != nullptr;
     };
+    if (has_loop(problem)) return problem.feedback ? "feedback" : "state.inner";
     if (std::ranges::any_of(problem.dynamics, flows)) return "dynamics.derivative";
     if (std::ranges::any_of(problem.grid.axes(), &Axis::is_periodic)) return "state.periodic";
     if (!problem.sensor_error.empty()) return "sensor.error";

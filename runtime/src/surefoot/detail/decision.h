@@ -15,8 +15,8 @@ constexpr uint32_t off_grid = 0xFFFFFFFF;
 /// Stands in a run that surefoot_act makes up, which has not followed a mission.
 constexpr uint32_t no_mode = 0xFFFFFFFF;
 
-/// The table's number for the state's cell, or `off_grid`. `index` is that of the layer. It is
-/// compiled in policy.cpp.
+/// The table's number for the state's cell, or `off_grid`. `index` is that of the layer. Of the
+/// policy it reads only `state_count`, `cells`, `spans` and `edges`. It is compiled in policy.cpp.
 uint32_t look_up(const surefoot_policy_t& policy, const surefoot_table_t& table, const float* state,
                  uint32_t index);
 
@@ -32,14 +32,15 @@ static surefoot_outcome_t why_off_grid(const surefoot_policy_t& policy, const fl
 }
 
 /// Moves the run's mode on by the state. `SUREFOOT_ACT` says that the mission is still open.
-static surefoot_outcome_t follow_mission(surefoot_run_t& run, const float* state) {
+static surefoot_outcome_t follow_mission(surefoot_run_t& run, const surefoot_policy_t& grid,
+                                         const float* state) {
   const surefoot_policy_t& policy = *run.policy;
   const uint32_t won = policy.mode_count;
   if (run.mode == no_mode) return SUREFOOT_NEEDS_RUN;
   if (run.mode < won) {
     if (run.step > policy.horizon) return SUREFOOT_EXPIRED;
     const surefoot_table_t& table = policy.tables[modes_table];
-    uint32_t mode = look_up(policy, table, state, run.mode * table.layer_stride);
+    uint32_t mode = look_up(grid, table, state, run.mode * table.layer_stride);
     if (mode == off_grid) return why_off_grid(policy, state);
     // The state at the horizon is the last that counts, so the step moves past it.
     if (mode < won && run.step == policy.horizon && ++run.step != 0 &&
@@ -52,13 +53,14 @@ static surefoot_outcome_t follow_mission(surefoot_run_t& run, const float* state
   return run.mode == won ? SUREFOOT_REACHED : SUREFOOT_VIOLATED;
 }
 
-/// `index` is added to the table's, and must be within what loading has checked.
-SUREFOOT_ALWAYS_INLINE surefoot_outcome_t decide(surefoot_run_t* run, const float* state,
-                                                 uint32_t index, float* input, size_t input_count,
-                                                 uint32_t* action) {
+/// `index` is added to the table's, and must be within what loading has checked. `grid` is the
+/// run's policy, or has its first axes for `look_up`.
+SUREFOOT_ALWAYS_INLINE surefoot_outcome_t decide(surefoot_run_t* run, const surefoot_policy_t& grid,
+                                                 const float* state, uint32_t index, float* input,
+                                                 size_t input_count, uint32_t* action) {
   const surefoot_policy_t& policy = *run->policy;
   if (policy.mode_count != 0) {
-    const surefoot_outcome_t outcome = follow_mission(*run, state);
+    const surefoot_outcome_t outcome = follow_mission(*run, grid, state);
     if (outcome != SUREFOOT_ACT) return outcome;
     index += as_words(policy.modes)[run->mode] >> 1U;
   }
@@ -66,7 +68,7 @@ SUREFOOT_ALWAYS_INLINE surefoot_outcome_t decide(surefoot_run_t* run, const floa
   uint32_t layer = policy.horizon - 1 - step;
   if (layer > policy.last_layer) layer = policy.last_layer;
   const surefoot_table_t& table = policy.tables[actions_table];
-  const uint32_t entry = look_up(policy, table, state, index + layer * table.layer_stride);
+  const uint32_t entry = look_up(grid, table, state, index + layer * table.layer_stride);
   if (entry >= policy.action_count) {
     if (entry == off_grid) return why_off_grid(policy, state);
     return entry == policy.action_count ? SUREFOOT_REACHED : SUREFOOT_VIOLATED;

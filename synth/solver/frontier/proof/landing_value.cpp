@@ -18,7 +18,7 @@ Vector lesser(Vector a, Vector b) {
 
 }  // namespace
 
-LandingValue::LandingValue(const Grid& grid) : lattice_(grid), sides_(grid.dimension()) {}
+LandingValue::LandingValue(const Grid& grid) : lattice_(grid), sides_(lattice_.axes()) {}
 
 std::uint32_t LandingValue::place(std::size_t axis, std::size_t cell) const {
   const std::uint32_t own = sides_[axis].first + static_cast<std::uint32_t>(cell);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "synth/abstraction/transitions.h"
 #include "synth/support/error.h"
 
 namespace surefoot {
@@ -16,7 +17,10 @@ Lattice::Lattice(const Grid& grid, std::size_t memories)
     strides_.push_back(static_cast<std::uint32_t>(stride));
     periodic_.push_back(0);
   }
-  for (const Axis& axis : grid.axes()) {
+  for (std::size_t index = 0; index < grid.dimension(); ++index) {
+    const Axis& axis = grid.axis(index);
+    if (!is_swept(grid, axis)) continue;
+    grid_axes_.push_back(index);
     sizes_.push_back(static_cast<std::uint32_t>(axis.cells()));
     strides_.push_back(static_cast<std::uint32_t>(stride /= axis.cells()));
     periodic_.push_back(axis.is_periodic() ? 1 : 0);

@@ -25,6 +25,8 @@ class Lattice {
   std::size_t cells() const { return cells_; }
   std::uint32_t size(std::size_t axis) const { return sizes_[axis]; }
   std::uint32_t stride(std::size_t axis) const { return strides_[axis]; }
+  /// For each of its axes after that of the previous action, the grid's. Inner axes have none.
+  const std::vector<std::size_t>& grid_axes() const { return grid_axes_; }
   bool is_periodic(std::size_t axis) const { return periodic_[axis] != 0; }
 
   void locate(std::size_t cell, Coordinates& coordinates) const;
@@ -37,6 +39,7 @@ class Lattice {
   std::vector<std::uint32_t> sizes_;
   std::vector<std::uint32_t> strides_;
   std::vector<std::uint8_t> periodic_;
+  std::vector<std::size_t> grid_axes_;
   std::size_t cells_;
 };
 

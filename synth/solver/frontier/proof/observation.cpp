@@ -13,9 +13,10 @@ Observation::Observation(const Abstraction& abstraction)
               abstraction.memories > 1 ? abstraction.table_memories : 0),
       observed_(analysed_.axes()),
       preimages_(analysed_.axes()) {
-  std::vector<std::size_t> radii =
+  const std::vector<std::size_t> by_state =
       sensor_radius(abstraction.transitions->problem(), abstraction.grid);
-  radii.insert(radii.begin(), analysed_.axes() - radii.size(), 0);
+  std::vector<std::size_t> radii(analysed_.axes() - analysed_.grid_axes().size());
+  for (const std::size_t axis : analysed_.grid_axes()) radii.push_back(by_state[axis]);
   is_ambiguous_ = std::ranges::max(radii) > 0;
   is_exact_ = !is_ambiguous_ && analysed_.cells() == policy_.cells();
   if (is_exact_) return;

@@ -13,14 +13,14 @@ namespace {
 
 /// Gives each previous action the letters of the cells.
 Product with_memories(Product product, const Abstraction& abstraction) {
-  const auto repeat = [](auto& letters, std::size_t times) {
+  const auto repeat = [](auto& letters, std::size_t size) {
     const std::size_t cells = letters.size();
-    letters.resize(cells * times);
+    if (cells > 0) letters.resize(size);
     for (std::size_t cell = cells; cell < letters.size(); ++cell)
       letters[cell] = letters[cell - cells];
   };
-  repeat(product.true_letters, abstraction.memories);
-  repeat(product.observed_letters, abstraction.table_memories);
+  repeat(product.true_letters, abstraction.memories * abstraction.grid.cells());
+  repeat(product.observed_letters, abstraction.table_memories * product.observed_letters.size());
   return product;
 }
 

@@ -5,6 +5,7 @@
 
 #include "synth/abstraction/transitions.h"
 #include "synth/math/interval_arithmetic.h"
+#include "synth/model/loop.h"
 #include "synth/model/readout.h"
 #include "synth/model/sensor.h"
 #include "synth/model/step_model.h"
@@ -33,15 +34,23 @@ std::vector<double> start_values(const Abstraction& abstraction, Measure measure
   const Lattice lattice(abstraction.grid);
   const std::vector<double> window = sensor_window(problem);
   const std::vector<std::size_t> radii = window_radius(problem, abstraction.grid);
-  for (std::size_t axis = 0; axis < lattice.axes(); ++axis) {
-    if (window[axis] == 0) continue;
+  for (const std::size_t axis : abstraction.grid.inner_axes()) {
+    const Interval readings = inner_start(problem)[axis] + Interval{-window[axis], window[axis]};
+    const Interval accepted = abstraction.readout->accepted(axis);
+    const bool may_be_refused = readings.lower < accepted.lower || readings.upper > accepted.upper;
+    if (may_be_refused && window[axis] > 0 && measure == Measure::least_success)
+      std::ranges::fill(values, 0);
+  }
+  for (std::size_t line = 0; line < lattice.axes(); ++line) {
+    const std::size_t axis = lattice.grid_axes()[line];
+    if (window[axis] == 0 || abstraction.grid.axis(axis).is_inner()) continue;
     const auto radius = static_cast<std::int64_t>(keeps_measured_cells(problem) ? radii[axis] : 0);
     const Interval accepted = abstraction.readout->accepted(axis);
     const double rounding = rounding_margin(abstraction.grid.axis(axis));
-    const std::size_t stride = lattice.stride(axis);
+    const std::size_t stride = lattice.stride(line);
     const std::vector<double> before = values;
     for (std::size_t row = 0; row < values.size(); row += stride) {
-      const std::size_t own = row / stride % lattice.size(axis);
+      const std::size_t own = row / stride % lattice.size(line);
       const Interval side = abstraction.grid.axis(axis).cell(own);
       const Interval starts = within != nullptr
                                   ? part_of_cell(abstraction.grid.axis(axis), side, (*within)[axis])
@@ -49,10 +58,10 @@ std::vector<double> start_values(const Abstraction& abstraction, Measure measure
       const Interval readings = starts + Interval{-window[axis], window[axis]};
       const Interval floats = readings + Interval{-rounding, rounding};
       const Window cells = lattice.window(
-          axis, static_cast<std::int64_t>(own) - (floats.lower > side.lower ? 0 : radius),
+          line, static_cast<std::int64_t>(own) - (floats.lower > side.lower ? 0 : radius),
           static_cast<std::int64_t>(own) + (floats.upper < side.upper ? 0 : radius));
       for (std::size_t other = cells.first; other < cells.end; ++other) {
-        const double* read = &before[row - own * stride + other % lattice.size(axis) * stride];
+        const double* read = &before[row - own * stride + other % lattice.size(line) * stride];
         for (std::size_t rest = 0; rest < stride; ++rest)
           values[row + rest] = std::min(values[row + rest], read[rest]);
       }

@@ -1,0 +1,8 @@
+find_path(SUREFOOT_MUJOCO_INCLUDES mujoco/mujoco.h)
+find_library(SUREFOOT_MUJOCO mujoco)
+if(NOT SUREFOOT_MUJOCO_INCLUDES OR NOT SUREFOOT_MUJOCO)
+  message(WARNING "The quadrotor is not flown in MuJoCo: install libmujoco-dev")
+  return()
+endif()
+surefoot_add_tests(mujoco tool surefoot_test_tool surefoot_runtime ${SUREFOOT_MUJOCO})
+target_include_directories(mujoco_test SYSTEM PRIVATE ${SUREFOOT_MUJOCO_INCLUDES})
