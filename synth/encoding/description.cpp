@@ -62,12 +62,14 @@ std::string analysis_in_words(const Blob& blob) {
   std::vector<std::string> order;
   for (const std::size_t axis : analysis.order) order.push_back(blob.grid().axis(axis).name());
   if (analysis.risk) {
-    return fmt::format("tubes{}, memory {}, refine {}, risk {:.2g}",
-                       blob.sensor_error().empty()               ? ""
-                       : analysis.values == ValueCells::measured ? " on measured cells"
-                                                                 : " on true cells",
-                       analysis.memory == ActionMemory::action ? "action" : "none",
-                       joined(analysis.refine, ","), *analysis.risk);
+    return fmt::format(
+        "tubes{}, memory {}, refine {}, risk {:.2g}",
+        blob.sensor_error().empty()               ? ""
+        : analysis.values == ValueCells::measured ? " on measured cells"
+                                                  : " on true cells",
+        analysis.memory == ActionMemory::action ? "action" : "none",
+        blob.grid().outer_axes().empty() ? "1" : shape_text(blob.grid(), analysis.refine, ","),
+        *analysis.risk);
   }
   return fmt::format("method {}, order {}, refine {}, split {}{}",
                      analysis.method == Method::imdp ? "imdp" : "odimdp", joined(order, ","),

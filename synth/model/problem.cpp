@@ -49,6 +49,8 @@ void add_optional_parts(Digest& digest, const Problem& problem) {
     if (axis.is_periodic()) digest.add_text("periodic " + axis.name());
     if (axis.is_inner()) digest.add_text("inner " + axis.name());
   }
+  if (problem.spec.initial && !problem.grid.inner_axes().empty())
+    add_box(digest, *problem.spec.initial);
   if (problem.feedback) add_feedback(digest, *problem.feedback);
   if (problem.period) {
     digest.add_text("period");

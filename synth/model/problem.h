@@ -85,8 +85,8 @@ void validate_settings(const Problem& problem);
 /// `settings.refine` with one entry per axis.
 std::vector<std::size_t> refine_factors(const Problem& problem);
 
-/// Identifies the system, grid, period, delay, sensor, feedback, goal and horizon. The name, the
-/// initial box and the settings play no part.
+/// Identifies the system, grid, period, delay, sensor, feedback, goal and horizon. The name and the
+/// settings play no part, nor does the initial box unless there are inner states.
 std::uint64_t fingerprint(const Problem& problem);
 
 }  // namespace surefoot

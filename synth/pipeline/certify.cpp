@@ -32,7 +32,13 @@ constexpr double ample_merit = 0.998;
 
 Problem problem_for(Problem problem, const Blob& blob, const Context& context) {
   const bool offers_periods = !problem.choices.periods.empty();
+  const std::optional<double> asked = problem.period;
   problem = adopt_cells(std::move(problem), blob);
+  if (!offers_periods && asked != problem.period) {
+    context.warn(
+        fmt::format("{}: time.period plays no part, as the controller counts {} ticks to a period",
+                    problem.file, blob.ticks()));
+  }
   const std::optional<double> period = blob.period();
   if (period && offers_periods && !problem.feedback) problem = with_period(problem, *period);
   if (period && problem.period && period != problem.period) {

@@ -255,7 +255,7 @@ function selectAxes(across, up) {
   byId("up").selectedIndex = up;
   selectBlock();
   byId("slices").replaceChildren();
-  [...data.axes.keys()].filter(isHidden).forEach(addSlider);
+  [...data.axes.keys()].filter((axis) => isHidden(axis) && !data.axes[axis].inner).forEach(addSlider);
   draw();
 }
 
@@ -307,6 +307,7 @@ function start() {
 
   byId("notes").textContent = [
     dimension > 2 && data.runs.length > 0 && "Runs are projected onto the two axes shown.",
+    data.axes.some((axis) => axis.inner) && "The bounds are for inner states that start as in the initial box.",
     !data.hasEveryCell && "To stay small, this page holds a sample of the cells.",
     !data.hasEveryStep && "To stay small, this page holds a sample of the steps.",
     data.layers[0].actions.length < data.modes && "To stay small, this page holds only the first modes.",
@@ -314,5 +315,6 @@ function start() {
   ].filter(Boolean).join(" ");
   selectStep();
   addLegend();
-  selectAxes(0, 1);
+  const [across, up = 1] = [...data.axes.keys()].sort((a, b) => data.axes[a].inner - data.axes[b].inner);
+  selectAxes(across, up);
 }

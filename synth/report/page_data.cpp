@@ -235,7 +235,8 @@ std::string page_data(const Problem& problem, const Blob& blob, const ReportCont
                             {"lower", axis.range().lower},
                             {"upper", axis.range().upper},
                             {"cells", axis.cells()},
-                            {"periodic", axis.is_periodic()}});
+                            {"periodic", axis.is_periodic()},
+                            {"inner", axis.is_inner()}});
   }
   for (std::size_t action = 0; action < blob.inputs().actions(); ++action) {
     Json values = Json::array();

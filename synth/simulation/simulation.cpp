@@ -18,6 +18,17 @@
 namespace surefoot {
 namespace {
 
+Problem adopted(Problem problem, const Blob& blob, bool keeps_timing) {
+  if (!keeps_timing) return adopt(std::move(problem), blob);
+  const std::optional<double> period = problem.period;
+  problem = adopt_cells(std::move(problem), blob);
+  if (problem.period == period) return problem;
+  throw InputError(
+      fmt::format("{}: --period does not work with feedback, as the controller counts {} ticks to "
+                  "a period; change feedback.tick",
+                  blob.file(), blob.ticks()));
+}
+
 void require_on_grid(const Grid& grid, std::span<const double> state) {
   std::vector<std::string> names;
   for (const Axis& axis : grid.axes()) names.push_back(axis.name());
@@ -128,8 +139,7 @@ void sense(const Blob& /*blob*/, std::span<const double> state, std::span<float>
 
 ClosedLoop::ClosedLoop(Problem problem, const Blob& blob, SimulationOptions options,
                        const Progress& progress)
-    : problem_(options.keeps_timing ? adopt_cells(std::move(problem), blob)
-                                    : adopt(std::move(problem), blob)),
+    : problem_(adopted(std::move(problem), blob, options.keeps_timing)),
       blob_(blob),
       options_(std::move(options)) {
   const StrictFloats strict;

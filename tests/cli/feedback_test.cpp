@@ -123,6 +123,18 @@ TEST_CASE_FIXTURE(Trolley,
         "inner = ['v']\ncells = 64", "inner = ['x', 'v']",    "[-0.3, 0, 0.3]", "[0]",
         "track = { v = 'speed' }",   "law = ['1.8 - x - v']", "period = 1",     "period = 8"};
   }
+  SUBCASE("safety without a grid, at a period of one tick") {
+    changes = {"inner = ['v']\ncells = 64",
+               "inner = ['x', 'v']",
+               "[-0.3, 0, 0.3]",
+               "[0]",
+               "track = { v = 'speed' }",
+               "law = ['-x - v']",
+               "period = 1",
+               "period = 0.02",
+               "'reach-avoid'\nreach = ['1.5 <= x <= 2.2']",
+               "'safety'"};
+  }
   SUBCASE("a lag without feedback") {
     changes = {
         "[feedback]\ntick = 0.02\nnames = ['force']\nlower = [-2]\nupper = [2]\ntrack = { v = "

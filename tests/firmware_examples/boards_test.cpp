@@ -133,6 +133,17 @@ TEST_CASE_FIXTURE(Workbench,
   sweep_from_region();
 }
 
+TEST_CASE_FIXTURE(Workbench, "the segway balances its way to the charger on the STM32") {
+  synthesize("segway.toml", {"--period", "1.5", "--cells", "56,56,28", "--max-bytes", "98304"});
+  const EmulatedBoard& board = emulated_boards[1];
+  run({"export", "p.policy", "--format", "hex", "--address", board.region, "-o", "p.hex"});
+  const Ran ran = run({"hil", problem, "p.policy", "--exec",
+                       board.command("hil_target_region.elf", "file=p.hex"), "--runs", "2",
+                       "--timeout", "120", "--json"});
+  REQUIRE_MESSAGE(ran.status == 0, ran.err);
+  CHECK(ran.json()["successes"] == 2);
+}
+
 TEST_CASE_FIXTURE(Workbench, "an erased region, a half-written one and an old policy are refused") {
   synthesize("car_parking.toml", {"--horizon", "3"});
   const std::string policy = read("p.policy");

@@ -55,7 +55,10 @@ struct RandomLoop {
                             has_grid ? "c" : one_of({"0", "0.1"}), between(2, 4));
       }
     }
-    text += fmt::format("[time]\nperiod = {}\ndelay = {}\n", has_grid ? 1 : 3,
+    text += fmt::format("[time]\nperiod = {}\ndelay = {}\n",
+                        has_grid        ? 1
+                        : seed % 2 == 0 ? 3
+                                        : 2 * tick,
                         tick * std::stod(one_of({"0", "0.3", "1"})));
     text += fmt::format("[disturbance]\nnames = ['w']\nlower = [-{0}]\nupper = [{0}]\n",
                         one_of({"0", "0.02", "0.08"}));
@@ -74,7 +77,10 @@ struct RandomLoop {
         "[regions]\ngoal = '{}'\nx_low = 'x <= 0.2'\n[spec]\nkind = {}\navoid = ['{} >= "
         "wall']\nhorizon = {}\n",
         one_of({"x >= 0.15", "x >= 0.15 and abs(v) <= 0.6"}), goal,
-        one_of({"abs(x)", "x + 0.5*v", "abs(v)"}), has_grid ? 8 : 4);
+        one_of({"abs(x)", "x + 0.5*v", "abs(v)"}),
+        has_grid        ? 8
+        : seed % 2 == 0 ? 4
+                        : 50);
     text += "initial = {lower = [-0.1, 0.05], upper = [-0.08, 0.1]}\n";
   }
 
@@ -117,9 +123,9 @@ TEST_CASE("no simulation contradicts a random loop, with its wall as near as can
     CHECK(certify(same, blob).summary.initial_lower >=
           nearest.summary.initial_lower.value_or(1) - 0.02);
   }
-  for (const auto& [kind, count] : telling) {
-    if (seeds > 36) MESSAGE(kind, ": ", count, " problems with a telling bound");
-    CHECK_MESSAGE(count > 0, "no bound is telling for ", kind);
+  for (const auto& entry : telling) {
+    if (seeds > 36) MESSAGE(entry.first, ": ", entry.second, " problems with a telling bound");
+    CHECK_MESSAGE(entry.second > 0, "no bound is telling for ", entry.first);
   }
   if (seeds >= 36) CHECK(telling.size() == 5);
 }
@@ -158,7 +164,8 @@ TEST_CASE("a law that is stable when written into the equations fails when it is
                                                       tick, delay),
                                           "held.toml");
     const Synthesis result = synthesize(problem);
-    INFO(tick, " ", delay, " ", result.remarks);
+    const std::string timing = fmt::format("tick {}, delay {}", tick, delay);
+    INFO(timing, " ", result.remarks);
     CHECK((result.summary.initial_lower > 0.999) == is_stable);
     CHECK((result.remarks.find(delay > 0 ? "unstable at this delay" : "unstable at a tick") ==
            std::string::npos) == is_stable);

@@ -39,6 +39,7 @@ std::uint64_t loop_key(Problem problem, bool reads_grid) {
   Digest digest;
   digest.add_number(step_risk(problem));
   digest.add_integer(memories(problem));
+  digest.add_integer(LoopDynamics::may_take_laps(problem) ? 1 : 0);
   digest.add_numbers(cell_margins(problem));
   for (const Interval side : problem.spec.initial.value_or(Box()))
     digest.add_numbers(std::array{side.lower, side.upper});
@@ -101,14 +102,36 @@ double cost_of(const Problem& problem, const Box& limits, const LoopDynamics& lo
   return blur_of(problem, loop) + 20 * std::pow(lost_share(loop), 2) + (saturates ? 0.7 : 0);
 }
 
+/// Where nothing is decided, a period that is too short for the loop to settle may be taken several
+/// times.
+std::shared_ptr<LoopDynamics> closed_under(const Problem& problem, const LinearLaw& law,
+                                           const Progress& progress) {
+  constexpr std::size_t most_ticks = 8192;
+  const std::size_t most_laps =
+      LoopDynamics::may_take_laps(problem)
+          ? std::min(most_ticks / ticks_in_period(problem), problem.feedback ? most_ticks : 64)
+          : 1;
+  std::shared_ptr<LoopDynamics> first;
+  for (std::size_t laps = 1; laps == 1 || laps <= most_laps; laps *= 8) {
+    auto loop = std::make_shared<LoopDynamics>(problem, law, laps);
+    loop->close(problem, progress);
+    if (lost_share(*loop) == 0) return loop;
+    if (!first) first = loop;
+    // More laps don't mend the first.
+    if (!loop->invariants().changes.front().is_allowed)
+      return laps == 1 || loop->invariants().changes.front().has_tube ? loop : first;
+  }
+  return first;
+}
+
 std::shared_ptr<const Loop> find_loop(const Problem& problem, const Progress& progress) {
   std::shared_ptr<LoopDynamics> best;
   double least = 0;
   const std::size_t usual = problem.grid.outer_axes().empty() ? 1 : usual_designs;
   for (std::size_t tried = 0; tried < (is_designed(problem) ? designs.size() : 1); ++tried) {
     if (tried >= usual && lost_share(*best) < 0.2) break;
-    auto loop = std::make_shared<LoopDynamics>(problem, law_of(problem, designs[tried]));
-    loop->close(problem, progress);
+    std::shared_ptr<LoopDynamics> loop =
+        closed_under(problem, law_of(problem, designs[tried]), progress);
     const double cost = problem.feedback && is_designed(problem)
                             ? cost_of(problem, problem.feedback->range, *loop)
                             : 0;

@@ -9,17 +9,18 @@
 #include "synth/dynamics/subsystem_flow.h"
 #include "synth/math/interval_arithmetic.h"
 #include "synth/model/loop.h"
+#include "synth/model/noisy_axes.h"
 #include "synth/model/step_model.h"
 
 namespace surefoot {
 namespace {
 
 constexpr std::size_t most_kept_tubes = 1U << 14U;
-constexpr Interval unbounded{-HUGE_VAL, HUGE_VAL};
+constexpr Interval whole_line{-HUGE_VAL, HUGE_VAL};
 
 }  // namespace
 
-LoopDynamics::LoopDynamics(const Problem& problem, LinearLaw law)
+LoopDynamics::LoopDynamics(const Problem& problem, LinearLaw law, std::size_t laps)
     : plant_(problem.dynamics.front().mean.function),
       law_(std::move(law)),
       limits_(problem.feedback ? problem.feedback->range : Box()),
@@ -27,12 +28,18 @@ LoopDynamics::LoopDynamics(const Problem& problem, LinearLaw law)
       actions_(problem.inputs.actions()),
       memories_(memories(problem)),
       ticks_(ticks_in_period(problem)),
-      period_(problem.period.value_or(0)) {
+      period_(problem.period.value_or(0)),
+      laps_(laps) {
   for (const Axis& axis : problem.grid.axes()) is_inner_.push_back(axis.is_inner());
-  systems_.emplace_back(problem, law_, LoopSystem::core_axes(problem, law_));
+  systems_.emplace_back(problem, law_, LoopSystem::core_axes(problem, law_), laps);
   std::vector<std::size_t> all(is_inner_.size());
   std::iota(all.begin(), all.end(), 0);
-  if (systems_.front().axes() != all) systems_.emplace_back(problem, law_, all);
+  if (systems_.front().axes() != all) systems_.emplace_back(problem, law_, all, laps);
+}
+
+bool LoopDynamics::may_take_laps(const Problem& problem) {
+  return problem.grid.outer_axes().empty() && problem.inputs.actions() == 1 &&
+         problem.spec.goal == Goal::safety && !has_spread(problem, problem.dynamics.front());
 }
 
 void LoopDynamics::close(const Problem& problem, const Progress& progress) {
@@ -76,7 +83,7 @@ Dependencies LoopDynamics::dependencies(std::size_t output) const {
 
 void LoopDynamics::enclose(const BoxBatch& /*batch*/, std::span<const std::size_t> /*outputs*/,
                            std::span<Interval> result) const {
-  std::ranges::fill(result, unbounded);
+  std::ranges::fill(result, whole_line);
 }
 
 void LoopDynamics::enclose_path(const BoxBatch& batch, std::span<const std::size_t> outputs,
@@ -102,6 +109,10 @@ Box LoopDynamics::follow(const LoopSystem& system, std::size_t memory, std::size
     std::ranges::copy(passage.during, own);
     own[flow_pieces] = passage.end.back();
     write_scatter(passage.scatter, own);
+    // The decisions on the way must not read a float that is out of range.
+    const double margin = laps_ > 1 ? 0x1p-20 * magnitude(core.room()[system.axes()[place]]) : 0;
+    for (Interval& during : std::span(own, margin > 0 ? flow_pieces : 0))
+      during += Interval{-margin, margin};
   }
   return ranges;
 }
@@ -134,7 +145,7 @@ void LoopDynamics::enclose_tube(const BoxBatch& batch, const Interference& inter
     cell.assign(box.begin(), box.end());
     const std::shared_ptr<const Box> found = tube(system, interference.memory, batch.action, cell);
     if (found->empty()) {
-      std::ranges::fill(own, unbounded);
+      std::ranges::fill(own, whole_line);
       continue;
     }
     const auto place =

@@ -18,7 +18,9 @@ namespace surefoot {
 class LoopDynamics final : public Dynamics, public Flow {
  public:
   /// It has no tubes until `close` is called.
-  LoopDynamics(const Problem& problem, LinearLaw law);
+  LoopDynamics(const Problem& problem, LinearLaw law, std::size_t laps = 1);
+  /// Whether a tube may take several periods, its `laps`, and stand for each of them.
+  static bool may_take_laps(const Problem& problem);
 
   /// `problem` is the one that it was made for.
   void close(const Problem& problem, const Progress& progress);
@@ -66,6 +68,7 @@ class LoopDynamics final : public Dynamics, public Flow {
   std::size_t memories_;
   std::size_t ticks_;
   double period_;
+  std::size_t laps_;
   std::vector<LoopSystem> systems_;  ///< The core, and then all states unless that has them.
   Invariants invariants_;
   mutable std::mutex mutex_;

@@ -83,7 +83,8 @@ std::vector<std::size_t> LoopSystem::core_axes(const Problem& problem, const Lin
   return core.empty() || std::ranges::includes(core, states_read(problem, law, all)) ? all : core;
 }
 
-LoopSystem::LoopSystem(const Problem& problem, const LinearLaw& law, std::vector<std::size_t> axes)
+LoopSystem::LoopSystem(const Problem& problem, const LinearLaw& law, std::vector<std::size_t> axes,
+                       std::size_t laps)
     : axes_(std::move(axes)),
       has_feedback_(problem.feedback),
       field_(loop_field(problem, axes_)),
@@ -97,6 +98,7 @@ LoopSystem::LoopSystem(const Problem& problem, const LinearLaw& law, std::vector
     }
   }
   describe_loop(problem, law);
+  loop_.ticks *= laps;
   describe_start(problem);
 }
 

@@ -19,8 +19,9 @@ struct Invariant {
 /// inputs.
 class LoopSystem {
  public:
-  /// Throws InputError unless the dynamics are equations.
-  LoopSystem(const Problem& problem, const LinearLaw& law, std::vector<std::size_t> axes);
+  /// Throws InputError unless the dynamics are equations. A tube takes `laps` periods.
+  LoopSystem(const Problem& problem, const LinearLaw& law, std::vector<std::size_t> axes,
+             std::size_t laps);
 
   /// The inner states, those that the law reads, and all that they depend on; or every state, where
   /// that takes no more tubes.

@@ -124,6 +124,13 @@ std::string trouble_text(const Problem& problem, const LoopDynamics& loop) {
           is_late ? "Try a shorter delay or a lower gain."
                   : "Check the signs in the law, or try a shorter tick.");
     }
+    const double period = problem.period.value_or(0);
+    if (pole < 0 && -pole * period < 1.5 && lost.front() >= problem.inputs.actions()) {
+      return fmt::format(
+          "  The inner states were not seen to settle: a period of {:g} s is short for a loop "
+          "whose slowest pole is at {:.3g} per second. Try one of about {:.2g} s.\n",
+          period, pole, -3 / pole);
+    }
   }
   std::string text = cause_text(problem, found.changes[lost.front()], lost.front());
   if (problem.inputs.actions() == 1) return text;
