@@ -171,8 +171,9 @@ std::string missed_text(const Problem& problem, const Blob& blob, Interval initi
         "The policy gives no action after {} steps, which is before the problem's time is up.\n",
         *blob.horizon());
   }
+  if (problem.loop && problem.loop->is_stuck) return text + "Why:\n" + problem.loop->trouble;
   if (problem.loop && !problem.loop->trouble.empty())
-    return text + "Why:\n" + problem.loop->trouble;
+    text += "This may play a part:\n" + problem.loop->trouble;
   if (!aim.accepts(aim.other_bound(initial))) {
     return text +
            "The other bound shows that the policy itself falls short, so make a new one for this "

@@ -205,7 +205,7 @@ Diagnosis diagnose(const Problem& given, const Attempt& attempt, bool can_refine
                    const Context& context) {
   const Problem& problem = attempt.problem;
   if (std::string text = squeeze_text(attempt); !text.empty()) return {std::move(text), true};
-  if (problem.loop && !problem.loop->trouble.empty()) return {problem.loop->trouble, true};
+  if (problem.loop && problem.loop->is_stuck) return {problem.loop->trouble, true};
   if (!Aim(problem).is_success()) return {uncertainty_text(given, attempt, context)};
   if (const std::optional<Obstruction> found = find_obstruction(problem, context.progress())) {
     return {obstruction_text(problem, *found), true};
@@ -218,6 +218,7 @@ Diagnosis diagnose(const Problem& given, const Attempt& attempt, bool can_refine
     diagnosis.text += narrow_target_text(problem, analysed, can_refine);
   }
   if (!diagnosis.is_beyond_grids) diagnosis.text += slow_axes_text(problem, analysed, can_refine);
+  if (problem.loop) diagnosis.text += problem.loop->trouble;
   if (diagnosis.text.empty() && rehearsal.end == Rehearsal::End::won && problem.period) {
     diagnosis.text =
         "  Without noise, a controller that knows the exact state succeeds. So the bound is lost "

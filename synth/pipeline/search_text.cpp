@@ -17,7 +17,9 @@ std::string analysis_text(const Problem& problem) {
 
 std::string grid_text(const Problem& problem) {
   std::string text = problem.period ? fmt::format("period {:g}, ", *problem.period) : "";
-  text += fmt::format("{} cells", shape_text(problem.grid, problem.grid.shape()));
+  text += problem.grid.outer_axes().empty()
+              ? "no grid"
+              : shape_text(problem.grid, problem.grid.shape()) + " cells";
   const std::vector<std::size_t> factors = refine_factors(problem);
   if (std::ranges::max(factors) > 1)
     text += fmt::format(" refined by {}", shape_text(problem.grid, factors));
