@@ -32,6 +32,9 @@ endif()
 add_image(controller controller.cpp)
 surefoot_add_policy(controller controller.toml CAPACITY ${policy_capacity})
 
+add_image(guard guard.cpp)
+surefoot_add_policy(guard guard.toml CAPACITY ${policy_capacity})
+
 add_image(hil_target hil_target.cpp embedded_policy.cpp)
 surefoot_add_policy(hil_target ${SUREFOOT_FIRMWARE_POLICY} SYMBOL target_policy
                     CAPACITY ${policy_capacity})
@@ -59,5 +62,6 @@ configure_file(footprint/board.sh.in board.sh @ONLY)
 
 add_flash_target(flash hil_target.elf hil_target)
 add_flash_target(flash_controller controller.elf controller)
+add_flash_target(flash_guard guard.elf guard)
 add_flash_target(flash_region hil_target_region.elf hil_target_region)
 add_flash_target(flash_policy policy.hex policy_hex)

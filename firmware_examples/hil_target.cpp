@@ -11,7 +11,7 @@ void run_program() {
   static surefoot_hil_t target;
   const PolicySource policy = policy_source();
   surefoot_hil_start(&target, &port, policy.bytes, policy.capacity);
-  surefoot_hil_allow_feedback(&target);
+  surefoot_hil_use_controller(&target);
   for (;;) {
     uint8_t byte = 0;
     if (board::receive(byte)) surefoot_hil_receive(&target, byte);

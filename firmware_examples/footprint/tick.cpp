@@ -13,11 +13,13 @@ constexpr uint32_t trials = 4000;
 surefoot_policy_t policy;
 surefoot_controller_t controller;
 float state[most_values];
+float wish[most_values];
 float output[most_values];
 
 __attribute__((noinline)) uint32_t time_tick(uint32_t states, uint32_t outputs) {
+  const uint32_t wishes = controller.backups != nullptr ? outputs : 0;
   const uint32_t start = board::ticks();
-  surefoot_tick(&controller, state, states, nullptr, 0, output, outputs);
+  surefoot_tick(&controller, state, states, wish, wishes, output, outputs);
   return board::ticks() - start;
 }
 
@@ -37,6 +39,9 @@ void run_program() {
       state[axis] = edges[0] + share * (edges[policy.spans[axis]] - edges[0]);
     }
     surefoot_controller_start(&controller, &policy);
+    for (uint32_t input = 0; input != outputs; ++input) wish[input] = trial % 2 == 0 ? -0.1F : 1e9F;
+    // A filter then does the work of both a wish and a backup.
+    if (trial % 5 == 0) wish[outputs - 1] = __builtin_nanf("");
     controller.previous = trial % (policy.action_count + 1);
     const uint32_t ticks = time_tick(policy.state_count, outputs);
     if (ticks > most) most = ticks;

@@ -32,6 +32,8 @@ struct Abstraction {
   bool has_nominal = false;  ///< Whether the marginals have nominal probabilities.
   /// The frontier engine's probabilities, as `components` are the tensor engine's.
   std::shared_ptr<const SharedTransitions> transitions;
+  /// The filter engine encloses only the tubes that it needs, of this problem.
+  std::shared_ptr<const Problem> filtered;
   Engine engine = Engine::tensor;  ///< The one that it was made for.
   /// How the runtime reads states, and what follows from that on each axis.
   std::shared_ptr<const Readout> readout;

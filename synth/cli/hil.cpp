@@ -67,9 +67,12 @@ void write_trace_header(CsvWriter& csv, const Blob& blob) {
   if (blob.feedback()) names.emplace_back("tick");
   if (blob.is_mission()) names.emplace_back("mode");
   for (const Axis& axis : blob.grid().axes()) names.push_back(axis.name());
+  for (const std::string& name : blob.filter() ? blob.output_names() : std::vector<std::string>())
+    names.push_back("wish_" + name);
   names.insert(names.end(), {"outcome", "action"});
   for (const std::string& name : blob.output_names()) names.push_back(name);
   if (blob.is_mission()) names.emplace_back("next_mode");
+  if (blob.filter()) names.insert(names.end(), {"overridden", "covered"});
   names.insert(names.end(), {"board_seconds", "round_trip_seconds"});
   for (const std::string& name : distinct_columns(names)) csv.text(name);
   csv.end_row();
@@ -82,12 +85,17 @@ void write_trace_row(CsvWriter& csv, const Blob& blob, const Exchange& exchange)
   if (blob.feedback()) csv.integer(exchange.tick);
   if (blob.is_mission()) csv.integer(exchange.mode);
   for (const float value : exchange.state) csv.number(value);
+  for (const float value : exchange.wish) csv.number(value);
   csv.text(to_string(decision.outcome));
   decision.action ? csv.integer(*decision.action) : csv.text("");
   for (std::size_t index = 0; index < blob.output_names().size(); ++index) {
     index < decision.input.size() ? csv.number(decision.input[index]) : csv.text("");
   }
   if (blob.is_mission()) csv.integer(decision.mode);
+  if (blob.filter()) {
+    csv.integer(decision.is_overridden() ? 1 : 0);
+    csv.integer(decision.is_covered() ? 1 : 0);
+  }
   exchange.board_time ? csv.number(exchange.board_time->count()) : csv.text("");
   csv.number(exchange.round_trip.count());
   csv.end_row();

@@ -27,6 +27,15 @@ Json feedback_json(const Blob& blob) {
   return json;
 }
 
+Json filter_json(const Blob& blob) {
+  const std::optional<Filter>& filter = blob.filter();
+  if (!filter) return nullptr;
+  const FilterShares shares = blob.summary().shares.value_or(FilterShares());
+  return {{"free_share", shares.free},
+          {"guarded_share", shares.guarded},
+          {"hold_ticks", filter->holds}};
+}
+
 Json inspection(const Blob& blob) {
   const Analysis& analysis = blob.analysis();
   Json states = Json::array();
@@ -78,12 +87,15 @@ Json inspection(const Blob& blob) {
           {"tick", tick ? Json(*tick) : Json()},
           {"output_names", blob.output_names()},
           {"feedback", feedback_json(blob)},
+          {"filter", filter_json(blob)},
           {"delay", blob.delay()},
           {"needs_controller", blob.policy().needs_controller()},
           {"sensor_error", blob.sensor_error().empty() ? Json() : Json(blob.sensor_error())},
           {"formula", blob.is_mission() ? Json(blob.formula()) : Json()},
           {"modes", blob.modes()},
-          {"engine", analysis.engine == Engine::frontier ? "frontier" : "tensor"},
+          {"engine", blob.filter()                         ? "filter"
+                     : analysis.engine == Engine::frontier ? "frontier"
+                                                           : "tensor"},
           {"initial_lower", initial ? Json(initial->bounds.lower) : Json()},
           {"initial_upper", initial ? Json(initial->bounds.upper) : Json()}};
 }

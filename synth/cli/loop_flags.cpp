@@ -18,13 +18,13 @@ LoopFlags::LoopFlags(Arguments& arguments, std::uint64_t default_runs)
   arguments.numbers(
       {"--from", "X,Y", "Where runs start. Default: in the initial box, or else in any free cell"},
       from_);
-  arguments.count(
-      {"--runs", "N", fmt::format("Default: {}, and fewer with feedback", default_runs)}, runs_,
-      {1, 1'000'000'000'000});
+  arguments.count({"--runs", "N",
+                   fmt::format("Default: {}, and fewer with feedback or a filter", default_runs)},
+                  runs_, {1, 1'000'000'000'000});
   arguments.count({"--seed", "S", fmt::format("Default: {}", defaults.seed)}, seed_);
   arguments.count({"--max-steps", "N",
                    fmt::format("Where runs are cut off if the horizon is infinite. Default: {}, "
-                               "and {} for safety",
+                               "and {} for safety. If given, it cuts a filter's runs short too",
                                defaults.max_steps, default_max_steps(Goal::safety))},
                   max_steps_, {1, 1'000'000'000});
   arguments.count({"--threads", "N", "Default: one per core"}, threads_, {1, limits::threads});
@@ -49,6 +49,7 @@ ClosedLoop LoopFlags::open(const Progress& progress, OutputFiles outputs) {
   options.seed = seed_.value_or(options.seed);
   options.max_steps =
       static_cast<std::uint32_t>(max_steps_.value_or(default_max_steps(problem.spec.goal)));
+  options.cuts_short = max_steps_.has_value();
   options.needs_cell_bounds = report_.file().has_value();
   options.threads = threads_;
   ClosedLoop loop(std::move(problem), blob, std::move(options), progress);

@@ -21,6 +21,7 @@ struct QueryAnswer {
   Decision decision;
   std::optional<double> lower;  ///< None if the policy holds no such bound.
   std::optional<double> upper;
+  const char* kind = "";  ///< Of a filter's cell.
 };
 
 /// Rounds the state to floats, as firmware would.
@@ -28,6 +29,12 @@ QueryAnswer query_state(const Blob& blob, std::span<const double> state, RunMome
   QueryAnswer answer;
   answer.state = nearest_floats(state);
   answer.decision = blob.decide_at(answer.state, moment);
+  if (blob.filter()) {
+    std::vector<float> wished = answer.state;
+    wished.resize(wished.size() + blob.inputs().dimension());
+    const Decision decision = blob.decide_at(wished, moment);
+    answer.kind = !decision.is_covered() ? "lost" : decision.is_overridden() ? "guarded" : "free";
+  }
   const Interval bounds = blob.true_state_bounds(state);
   if (blob.has_lower() || blob.initial()) answer.lower = bounds.lower;
   if (blob.has_upper() || blob.initial()) answer.upper = bounds.upper;
@@ -42,6 +49,7 @@ Json answer_as_json(const Blob& blob, const QueryAnswer& answer) {
                  {"input", decision.action ? Json(decision.input) : Json()},
                  {"guarantee", or_null(answer.lower)},
                  {"upper_bound", or_null(answer.upper)}};
+  if (blob.filter()) result["cell"] = answer.kind;
   if (blob.is_mission()) result["next_mode"] = decision.action ? Json(decision.mode) : Json();
   return result;
 }
@@ -78,7 +86,11 @@ std::string answer_in_words(const Blob& blob, const QueryAnswer& answer) {
   }
   if (bounds.empty()) bounds.emplace_back("not stored in this policy");
   return fmt::format("{}: {}\nChance of success for a run that starts here at step 0: {}\n",
-                     to_string(answer.decision.outcome), outcome_in_words(blob, answer.decision),
+                     to_string(answer.decision.outcome),
+                     (blob.filter() && answer.decision.action
+                          ? fmt::format("the cell is {}, and its backup is ", answer.kind)
+                          : "") +
+                         outcome_in_words(blob, answer.decision),
                      joined(bounds, ", "));
 }
 
@@ -89,6 +101,7 @@ std::string answer_as_row(const Blob& blob, const QueryAnswer& answer, RunMoment
   if (blob.is_mission()) row += fmt::format("{},", moment.mode);
   row += fmt::format("{},", to_string(decision.outcome));
   if (blob.is_mission()) row += decision.action ? fmt::format("{},", decision.mode) : ",";
+  if (blob.filter()) row += fmt::format("{},", answer.kind);
   row += or_empty(decision.action) + ',';
   for (std::size_t k = 0; k < blob.output_names().size(); ++k) {
     row += decision.action ? fmt::format("{},", decision.input[k]) : ",";
@@ -114,6 +127,7 @@ void query_file(const Blob& blob, const std::vector<std::string>& names, const s
   if (blob.is_mission()) header.emplace_back("mode");
   header.emplace_back("outcome");
   if (blob.is_mission()) header.emplace_back("next_mode");
+  if (blob.filter()) header.emplace_back("cell");
   header.emplace_back("action");
   for (const std::string& name : blob.output_names()) header.push_back(name);
   for (const char* name : {"guarantee", "upper_bound"}) header.emplace_back(name);

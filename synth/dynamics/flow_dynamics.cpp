@@ -66,7 +66,7 @@ class FlowDynamics::Subsystems {
                                             const Interference& interference) {
     constexpr std::size_t most_flows = 4096;
     std::vector<double> key = {static_cast<double>(part.outputs.front()), interference.delay,
-                               interference.deviations};
+                               interference.deviations, interference.switches ? 1.0 : 0.0};
     for (const std::size_t input : part.inputs) {
       const Interval held = interference.delay > 0 ? interference.held[input] : Interval{};
       key.insert(key.end(), {batch.input[input], held.lower, held.upper});

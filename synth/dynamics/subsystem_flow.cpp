@@ -197,7 +197,7 @@ SubsystemFlow::SubsystemFlow(std::span<const Expression> equations, const Subsys
   for (const std::size_t index : std::span(part.inputs).first(inputs_)) {
     disturbance_.push_back(exactly(batch.input[index]));
     conditions_.early.push_back(interference.held[index]);
-    if (index < flow_held_inputs) ++conditions_.held;
+    if (index < flow_held_inputs && !interference.switches) ++conditions_.held;
   }
   for (const std::size_t index : part.disturbances)
     disturbance_.push_back(batch.disturbance[index]);

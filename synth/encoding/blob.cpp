@@ -13,6 +13,7 @@
 #include "synth/math/floats.h"
 #include "synth/model/float_spans.h"
 #include "synth/support/error.h"
+#include "synth/support/limits.h"
 
 namespace surefoot {
 namespace {
@@ -165,6 +166,7 @@ Analysis stored_analysis(const schema::Certificate& stored, std::size_t dimensio
       {stored.refine()->begin(), stored.refine()->end()},
       stored.split(),
       stored.engine() == schema::Engine::frontier ? Engine::frontier : Engine::tensor};
+  if (stored.engine() == schema::Engine::filter) analysis.engine = Engine::filter;
   if (stored.slack() != 0) analysis.accuracy = {stored.slack(), stored.coarse()};
   require_valid(stored.slack() >= 0 && stored.slack() <= 1, "certificate");
   analysis.values = static_cast<ValueCells>(stored.values());
@@ -206,13 +208,56 @@ Feedback stored_feedback(const schema::Policy& root, const Policy& policy) {
   return feedback;
 }
 
+/// The codes of a filter's guards.
+std::vector<Action> stored_guards(const schema::Policy& root, const Filter& filter,
+                                  const Inputs& inputs) {
+  const std::vector<std::uint32_t>& holds = filter.holds;
+  const Box wishes = wish_box(inputs);
+  require_valid(root.ticks() == 0 && root.memory_stride() == 0 &&
+                    root.goal() == schema::Goal::safety && root.period() > 0 &&
+                    root.layer_count() <= 1 && holds.size() * inputs.actions() <= limits::backups &&
+                    root.output_limits()->size() == 2 * wishes.size(),
+                "filter");
+  for (std::uint32_t input = 0; input < wishes.size(); ++input) {
+    require_valid(wishes[input] == Interval{root.output_limits()->Get(2 * input),
+                                            root.output_limits()->Get(2 * input + 1)},
+                  "output_limits");
+  }
+  std::vector<Action> codes;
+  for (const std::uint32_t word : *root.backups()) {
+    const auto hold = std::ranges::find(holds, (word & 0xFFFFU) >> 2U);
+    require_valid(
+        hold != holds.end() && *hold > 0 && word >> 16U < inputs.actions() && word % 4 != 2,
+        "backups");
+    const CellKind kind = word % 4 == 3   ? CellKind::free
+                          : word % 4 == 1 ? CellKind::guarded
+                                          : CellKind::lost;
+    codes.push_back(GuardCodes(holds.size(), inputs.actions())
+                        .code({kind, static_cast<std::size_t>(hold - holds.begin()), word >> 16U}));
+  }
+  return codes;
+}
+
 void resume(runtime::Controller& controller, RunMoment moment) {
   surefoot_controller_t& state = controller.state();
   state.run.step = moment.step;
   state.run.mode = moment.mode;
   state.previous = moment.previous;
   state.phase = moment.phase;
-  state.ended = moment.ended;
+  state.status = moment.status;
+}
+
+/// A filter's wish follows the first `states` numbers, and else is NaN.
+Outcome tick_once(runtime::Controller& controller, std::span<const float> numbers,
+                  std::size_t states, bool has_wish, std::vector<float>& output) {
+  if (has_wish && numbers.size() == states + output.size()) {
+    std::ranges::copy(numbers.subspan(states), output.begin());
+    numbers = numbers.first(states);
+  } else if (has_wish) {
+    std::ranges::fill(output, std::numeric_limits<float>::quiet_NaN());
+  }
+  return controller.tick(numbers.data(), numbers.size(), output.data(),
+                         has_wish ? output.size() : 0, output.data(), output.size());
 }
 
 }  // namespace
@@ -261,10 +306,18 @@ void Blob::read_description() {
   if (root.period() > 0) period_ = root.period();
   delay_ = root.delay();
   require_valid(delay_ >= 0 && delay_ <= root.period(), "delay");
+  const bool is_filter = root.backups() != nullptr && root.backups()->size() > 0;
   require_valid(
-      policy_.needs_controller() == (root.memory_stride() != 0 || root.ticks() != 0) &&
+      policy_.needs_controller() == (root.memory_stride() != 0 || root.ticks() != 0 || is_filter) &&
           runtime::Controller(policy_).tick(nullptr, 0, nullptr, 0) == Outcome::wrong_size,
-      root.ticks() != 0 ? "feedback law or memory_stride" : "memory_stride");
+      is_filter           ? "filter"
+      : root.ticks() != 0 ? "feedback law or memory_stride"
+                          : "memory_stride");
+  if (is_filter) {
+    require_valid(root.holds() != nullptr, "holds");
+    guards_ = stored_guards(
+        root, filter_.emplace(Filter{{root.holds()->begin(), root.holds()->end()}}), inputs_);
+  }
   if (root.memory_stride() != 0) memories_ = policy_.action_count() + 1;
   if (root.ticks() != 0) feedback_ = stored_feedback(root, policy_);
   ticks_ = std::max(root.ticks(), 1U);
@@ -276,6 +329,7 @@ void Blob::read_description() {
   analysis_.edge_shifts = stored_shifts(policy_, grid_, sensor_error_);
   summary_ = {certificate.free_cells(), certificate.mean_lower(), certificate.mean_gap(),
               certificate.max_lower()};
+  if (filter_) summary_.shares = {certificate.free_share(), certificate.guarded_share()};
   has_lower_ = root.least_success() != nullptr;
   has_upper_ = root.least_failure() != nullptr;
 }
@@ -306,13 +360,14 @@ Decision Blob::decide_at(std::span<const float> state, RunMoment moment) const {
   std::vector<float> input(output_names().size());
   runtime::Controller controller(policy_);
   resume(controller, moment);
-  const Outcome outcome = controller.tick(state.data(), state.size(), input.data(), input.size());
+  const Outcome outcome =
+      tick_once(controller, state, policy_.state_count(), filter_.has_value(), input);
   Decision decision{outcome, std::nullopt, {}, controller.mode()};
   if (outcome == Outcome::act) decision.action = controller.action();
-  if (outcome <= (feedback_ ? Outcome::expired : Outcome::act)) decision.input = std::move(input);
+  if (outcome <= (has_ticks() ? Outcome::expired : Outcome::act)) decision.input = std::move(input);
   const surefoot_controller_t& kept = controller.state();
-  if (feedback_)
-    decision.next = {kept.run.step, kept.run.mode, kept.previous, kept.phase, kept.ended};
+  if (has_ticks())
+    decision.next = {kept.run.step, kept.run.mode, kept.previous, kept.phase, kept.status};
   return decision;
 }
 
@@ -351,7 +406,7 @@ std::vector<std::int32_t> Blob::actions_at(RunMoment moment) const {
   std::vector<std::uint32_t> coordinates(state.size());
   for (std::int32_t& found : actions) {
     resume(controller, moment);
-    if (controller.tick(state.data(), state.size(), input.data(), input.size()) == Outcome::act) {
+    if (tick_once(controller, state, state.size(), filter_.has_value(), input) == Outcome::act) {
       found = static_cast<std::int32_t>(controller.action());
     }
     for (std::uint32_t axis = policy_.state_count(); axis-- > 0;) {
@@ -392,6 +447,17 @@ std::vector<std::uint32_t> Blob::entries(std::uint32_t layer, std::uint32_t mode
 }
 
 Schedule Blob::schedule() const {
+  if (filter_) {
+    std::vector<Action> table;
+    for (const std::uint32_t entry : entries(0, 0, 0)) {
+      if (entry >= guards_.size())
+        throw InputError(file_ + ": the policy is malformed: invalid backups");
+      table.push_back(guards_[entry]);
+    }
+    Schedule schedule(table.size());
+    schedule.append(table);
+    return schedule;
+  }
   const std::uint32_t plans = std::max(schema::GetPolicy(bytes_.data())->plan_count(), 1U);
   const std::uint32_t remembered =
       analysis_.memory == ActionMemory::action ? policy_.action_count() + 1 : 1;
@@ -409,6 +475,14 @@ Schedule Blob::schedule() const {
     schedule.append(layer);
   }
   return schedule;
+}
+
+std::vector<CellKind> Blob::cell_kinds() const {
+  std::vector<CellKind> kinds;
+  if (!filter_) return kinds;
+  const GuardCodes codes(filter_->holds.size(), inputs_.actions());
+  for (const Action code : schedule().layer(0)) kinds.push_back(codes.guard(code).kind);
+  return kinds;
 }
 
 Automaton Blob::automaton() const {

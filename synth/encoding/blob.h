@@ -15,6 +15,7 @@
 #include <vector>
 
 #include "synth/model/feedback.h"
+#include "synth/model/filter.h"
 #include "synth/model/inputs.h"
 #include "synth/model/mission/automaton.h"
 #include "synth/model/specification.h"
@@ -29,9 +30,9 @@ struct RunMoment {
   std::uint32_t step = 0;
   std::uint32_t mode = 0;      ///< A mission's, before it reads the state.
   std::uint32_t previous = 0;  ///< One more than the previous action; 0 at the start.
-  // With feedback, as the controller keeps them.
+  // With feedback or a filter, as the controller keeps them.
   std::uint32_t phase = 0;
-  std::uint32_t ended = 0;
+  std::uint32_t status = 0;
 
   RunMoment after(const Decision& decision) const;
   bool operator==(const RunMoment&) const = default;
@@ -41,10 +42,15 @@ struct RunMoment {
 struct Decision {
   Outcome outcome = Outcome::not_loaded;
   std::optional<std::uint32_t> action;  ///< Only for the outcome `act`.
-  std::vector<float> input;  ///< Likewise. With feedback it has the outputs, after a run's end too.
+  std::vector<float>
+      input;  ///< Likewise. With feedback or a filter it has the outputs, after a run's end too.
   /// A mission's mode once it has read the state. `Blob::modes` stands for won, and more for lost.
   std::uint32_t mode = 0;
-  std::optional<RunMoment> next = {};  ///< Only with feedback.
+  std::optional<RunMoment> next = {};  ///< Only with feedback or a filter.
+
+  // These are for a filter.
+  bool is_overridden() const { return next && (next->status & SUREFOOT_OVERRIDDEN) != 0; }
+  bool is_covered() const { return next && (next->status & SUREFOOT_COVERED) != 0; }
 };
 
 /// Bounds for every start in a box.
@@ -82,6 +88,10 @@ class Blob {
   std::uint32_t memories() const { return memories_; }
   /// With the law as `deployed`.
   const std::optional<Feedback>& feedback() const { return feedback_; }
+  const std::optional<Filter>& filter() const { return filter_; }
+  /// Whether the controller keeps a RunMoment's phase and status, and writes outputs after a run's
+  /// end.
+  bool has_ticks() const { return feedback_ || filter_; }
   /// In a period.
   std::uint32_t ticks() const { return ticks_; }
   /// The seconds between two calls of the controller, and the names of what it writes.
@@ -117,6 +127,7 @@ class Blob {
   /// `mode` is a mission's before it reads the state; without one, 0.
   Decision decide(std::span<const float> state, std::uint32_t step) const;
   Decision decide(std::span<const float> state, std::uint32_t step, std::uint32_t mode) const;
+  /// A filter's wish may follow the state. Without one, it answers with its backup.
   Decision decide_at(std::span<const float> state, RunMoment moment) const;
   /// The chance of success from step 0, for every true state that rounds to `state`. A bound that
   /// is left out is 0 or 1.
@@ -135,11 +146,14 @@ class Blob {
   /// The same by cell, as probabilities.
   std::vector<Interval> cell_bounds() const;
   /// The policy as the runtime plays it, with action 0 where it gives none. A mission has its plans
-  /// one after the other in each layer.
+  /// one after the other in each layer, and a filter has the codes of its guards.
   Schedule schedule() const;
   /// By cell: the action of one layer, or a greater number where the runtime gives none.
   std::vector<std::uint32_t> entries(std::uint32_t layer, std::uint32_t mode,
                                      std::uint32_t previous) const;
+  /// By cell, for a filter; else empty.
+  std::vector<CellKind> cell_kinds() const;
+
   /// How the runtime moves from mode to mode. Each has a plan of its own.
   Automaton automaton() const;
 
@@ -167,6 +181,8 @@ class Blob {
   std::uint32_t memories_ = 1;
   std::uint32_t ticks_ = 1;
   std::optional<Feedback> feedback_;
+  std::optional<Filter> filter_;
+  std::vector<Action> guards_;  ///< A filter's codes, by the number in its table.
 };
 
 }  // namespace surefoot

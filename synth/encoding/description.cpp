@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <cmath>
 #include "synth/encoding/rounding.h"
 #include "synth/support/joined.h"
 
@@ -93,6 +94,13 @@ const char* stored_bounds_in_words(const Blob& blob) {
 
 }  // namespace
 
+std::string shares_text(FilterShares shares) {
+  const double free = std::floor(1000 * shares.free);
+  const double kept = std::floor(1000 * (shares.free + shares.guarded));
+  return fmt::format("{:.1f}% are free, {:.1f}% guarded and {:.1f}% lost", free / 10,
+                     (kept - free) / 10, (1000 - kept) / 10);
+}
+
 std::vector<Fact> describe(const Blob& blob) {
   const Inputs& inputs = blob.inputs();
   const auto [actions, bounds] = blob.table_bytes();
@@ -105,10 +113,16 @@ std::vector<Fact> describe(const Blob& blob) {
     facts.push_back({"From the start", initial_in_words(blob.grid(), *initial)});
   }
   if (const std::optional<double> period = blob.period()) {
-    facts.push_back({"Period", fmt::format("{} s", *period)});
+    facts.push_back({blob.filter() ? "Tick" : "Period", fmt::format("{} s", *period)});
   }
   if (const std::optional<Feedback>& feedback = blob.feedback())
     facts.push_back({"Feedback", feedback_in_words(*feedback)});
+  if (const std::optional<Filter>& filter = blob.filter()) {
+    facts.push_back(
+        {"Filter", fmt::format("{}; a backup is held for {} ticks",
+                               shares_text(blob.summary().shares.value_or(FilterShares())),
+                               joined(filter->holds, " or "))});
+  }
   if (blob.delay() > 0) facts.push_back({"Delay", fmt::format("{} s", blob.delay())});
   if (blob.memories() > 1)
     facts.push_back({"Table", "one for each previous action, so it needs the controller"});

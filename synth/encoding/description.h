@@ -16,4 +16,7 @@ struct Fact {
 /// What a policy is for, what it certifies and how large it is, in plain words.
 std::vector<Fact> describe(const Blob& blob);
 
+/// "71.6% are free, 3.5% guarded and 24.9% lost".
+std::string shares_text(FilterShares shares);
+
 }  // namespace surefoot

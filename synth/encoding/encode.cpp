@@ -17,6 +17,7 @@
 #include "synth/encoding/rounding.h"
 #include "synth/encoding/tables.h"
 #include "synth/guarantee/patches.h"
+#include "synth/model/filter.h"
 #include "synth/model/float_spans.h"
 #include "synth/model/loop.h"
 #include "synth/model/mission/mission.h"
@@ -128,6 +129,11 @@ Offset<schema::PackedTable> add_table(FlatBufferBuilder& builder, const PackedTa
                                          &table.words);
 }
 
+schema::Engine schema_engine(Engine engine) {
+  if (engine == Engine::filter) return schema::Engine::filter;
+  return engine == Engine::frontier ? schema::Engine::frontier : schema::Engine::tensor;
+}
+
 Offset<schema::Certificate> add_certificate(FlatBufferBuilder& builder, const Grid& grid,
                                             const Solution& solution) {
   const Analysis& analysis = solution.analysis;
@@ -140,14 +146,15 @@ Offset<schema::Certificate> add_certificate(FlatBufferBuilder& builder, const Gr
                                                 grid.axis(axis).cells()));
   }
   const Summary& summary = solution.summary;
+  const FilterShares shares = summary.shares.value_or(FilterShares());
   const Accuracy accuracy = analysis.accuracy.value_or(Accuracy{0, false});
   return schema::CreateCertificateDirect(
       builder, analysis.method == Method::imdp ? schema::Method::imdp : schema::Method::odimdp,
       &order, &refine, static_cast<std::uint32_t>(analysis.split), summary.free_cells,
-      summary.mean_lower, summary.mean_gap, summary.max_lower,
-      analysis.engine == Engine::frontier ? schema::Engine::frontier : schema::Engine::tensor,
+      summary.mean_lower, summary.mean_gap, summary.max_lower, schema_engine(analysis.engine),
       accuracy.slack, accuracy.is_coarse, static_cast<schema::Values>(analysis.values),
-      analysis.memory == ActionMemory::action, analysis.risk.value_or(0));
+      analysis.memory == ActionMemory::action, analysis.risk.value_or(0), shares.free,
+      shares.guarded);
 }
 
 struct StoredLaw {
@@ -158,14 +165,16 @@ struct StoredLaw {
 
 StoredLaw pack_law(const Problem& problem) {
   StoredLaw stored;
+  const Box wishes = problem.filter ? wish_box(problem.inputs) : Box();
+  for (const Interval side : problem.feedback ? problem.feedback->range : wishes)
+    stored.limits.insert(stored.limits.end(), {static_cast<float>(side.lower) + 0.0F,
+                                               static_cast<float>(side.upper) + 0.0F});
   if (!problem.feedback) return stored;
   if (!problem.loop)
     throw std::invalid_argument("the solution has no law for this problem's feedback");
   const auto append = [](std::vector<float>& floats, std::span<const double> numbers) {
     for (const double number : numbers) floats.push_back(static_cast<float>(number));
   };
-  for (const Interval side : problem.feedback->range)
-    append(stored.limits, std::array{side.lower, side.upper});
   for (const std::vector<double>& row : problem.loop->law.offsets) append(stored.offsets, row);
   for (const std::vector<double>& row : problem.loop->law.gains) append(stored.gains, row);
   return stored;
@@ -226,8 +235,8 @@ PackedTables pack_tables(const Problem& problem, const Solution& solution,
   return tables;
 }
 
-/// `options` has labels exactly if there is a reach or an avoid set, and an automaton exactly if
-/// the goal is a mission.
+/// `options` has labels exactly if the table marks a reach or an avoid set, and an automaton
+/// exactly if the goal is a mission.
 std::vector<std::uint8_t> build_blob(const Problem& problem, const Solution& solution,
                                      const EncodeOptions& options) {
   const Grid& grid = problem.grid;
@@ -278,6 +287,8 @@ std::vector<std::uint8_t> build_blob(const Problem& problem, const Solution& sol
   const auto offsets = add_optional(builder, law.offsets);
   const auto gains = add_optional(builder, law.gains);
 
+  const auto backups = add_optional(builder, tables.backups);
+  const auto holds = add_optional(builder, holds_of(problem));
   const auto next_modes = add_table(builder, tables.next_modes, false);
   const auto actions = add_table(builder, tables.actions, false);
   const auto success = least_successes ? add_table(builder, *least_successes, true) : 0;
@@ -288,7 +299,7 @@ std::vector<std::uint8_t> build_blob(const Problem& problem, const Solution& sol
       builder,
       schema::CreatePolicy(
           builder, &header, fingerprint(problem), spec.horizon.value_or(infinite_horizon),
-          static_cast<std::uint32_t>(solution.policy.layers()),
+          spec.horizon == 0U ? 0 : static_cast<std::uint32_t>(solution.policy.layers()),
           static_cast<std::uint32_t>(problem.inputs.actions()),
           static_cast<std::uint32_t>(problem.inputs.dimension()), cells, edges, input_values,
           input_indices, actions, success, failure, name, state_names, input_names, ranges,
@@ -299,12 +310,13 @@ std::vector<std::uint8_t> build_blob(const Problem& problem, const Solution& sol
           static_cast<std::uint32_t>(options.automaton != nullptr ? options.automaton->plans : 0),
           tables.greatest_offset, tables.memory_stride, problem.delay,
           tick ? static_cast<std::uint32_t>(ticks_in_period(problem)) : 0, nanoseconds_in(tick),
-          limits, offsets, gains, tick.value_or(0), output_names, inner_axes));
+          limits, offsets, gains, tick.value_or(0), output_names, inner_axes, backups, holds));
   return sealed(builder, feature_if(!axes.spans.empty(), schema::Feature::periodic_axes) |
                              feature_if(!tables.modes.empty(), schema::Feature::mission) |
                              feature_if(has_sensor(problem), schema::Feature::sensor_error) |
                              feature_if(tables.memory_stride != 0, schema::Feature::controller) |
-                             feature_if(tick.has_value(), schema::Feature::feedback));
+                             feature_if(tick.has_value(), schema::Feature::feedback) |
+                             feature_if(problem.filter.has_value(), schema::Feature::filter));
 }
 
 template <class Work>
@@ -338,7 +350,8 @@ std::vector<std::uint8_t> encode(const Problem& given, const Solution& solution,
   return naming_the_file(problem, [&] {
     EncodeOptions complete = options;
     std::vector<Label> labels;
-    if (problem.spec.reach_area().empty() && problem.spec.avoid_area().empty()) {
+    if (problem.filter ||
+        (problem.spec.reach_area().empty() && problem.spec.avoid_area().empty())) {
       complete.labels = nullptr;
     } else if (options.labels == nullptr) {
       labels = measured_labels(problem);

@@ -8,6 +8,7 @@
 
 #include "synth/encoding/layer_stream.h"
 #include "synth/encoding/layout_search.h"
+#include "synth/model/filter.h"
 #include "synth/model/step_model.h"
 #include "synth/support/error.h"
 
@@ -96,6 +97,31 @@ PackedTable pack_next_modes(const Problem& problem, std::span<const Label> label
   return table;
 }
 
+/// A level less than the format allows keeps a tick short.
+PolicyTables pack_filter(const Problem& problem, const Schedule& policy) {
+  const GuardCodes codes = guard_codes(problem);
+  const std::vector<Action> table = policy.layers() == 1 ? policy.layer(0) : std::vector<Action>();
+  if (table.size() != problem.grid.cells() || std::ranges::max(table) >= codes.size())
+    throw std::invalid_argument("the solution's policy is no filter for this problem");
+  PolicyTables tables;
+  std::vector<std::uint32_t> entries;
+  std::vector<std::uint32_t> numbers(codes.size(), UINT32_MAX);
+  for (const Action code : table) {
+    if (numbers[code] == UINT32_MAX) {
+      numbers[code] = static_cast<std::uint32_t>(tables.backups.size());
+      const Guard guard = codes.guard(code);
+      tables.backups.push_back(
+          static_cast<std::uint32_t>(guard.action) << 16U | holds_of(problem)[guard.hold] << 2U |
+          (guard.kind == CellKind::free ? 2U : 0U) | (guard.kind != CellKind::lost ? 1U : 0U));
+    }
+    entries.push_back(numbers[code]);
+  }
+  const auto layer = [&](std::size_t) { return std::move(entries); };
+  tables.actions = pack({problem.grid.shape(), table.size(), 1, layer, PackedTable::max_levels - 1},
+                        2 * action_effort);
+  return tables;
+}
+
 }  // namespace
 
 PackedTable pack_bounds(const Grid& grid, std::vector<std::uint32_t> numbers) {
@@ -105,6 +131,7 @@ PackedTable pack_bounds(const Grid& grid, std::vector<std::uint32_t> numbers) {
 
 PolicyTables pack_policy(const Problem& problem, const Schedule& policy,
                          std::span<const Label> labels, const Automaton* automaton) {
+  if (problem.filter) return pack_filter(problem, policy);
   const std::size_t remembered = memories(problem);
   const std::size_t places =
       (automaton != nullptr ? automaton->plans : 1) * remembered * problem.grid.cells();

@@ -21,6 +21,7 @@ struct PolicyTables {
   std::vector<std::uint32_t> modes;
   std::uint32_t memory_stride = 0;
   std::uint32_t greatest_offset = 0;
+  std::vector<std::uint32_t> backups = {};
 };
 
 /// Without a mission's `automaton`, the actions also mark the cells that need none, so that a

@@ -201,8 +201,10 @@ Fitted fit_budget(const Problem& problem, const Abstraction& abstraction,
   best.unconstrained = solution.summary;
   best.unconstrained_initial = initial_bounds(problem, solution);
   best.solution = std::move(solution);
-  if (!problem.settings.max_bytes) {
+  // A filter's bounds say which starts are covered, so they stay.
+  if (!problem.settings.max_bytes || problem.filter) {
     best.blob = encode(problem, best.solution);
+    best.fits = best.blob.size() <= problem.settings.max_bytes.value_or(SIZE_MAX);
     return best;
   }
   const std::vector<Label> labels = measured_labels(problem);

@@ -68,6 +68,10 @@ void require_fit(const Problem& problem, const Blob& blob) {
     require_equal(fmt::format("the ends of '{}' are", problem.grid.axis(axis).name()),
                   ends_text(blob.grid().axis(axis)), ends_text(problem.grid.axis(axis)));
   }
+  const auto filter_text = [](const std::optional<Filter>& filter) {
+    return filter ? "a [filter]" : "no [filter]";
+  };
+  require_equal("it has", filter_text(blob.filter()), filter_text(problem.filter));
   require_equal("its feedback's outputs are", outputs_text(blob.feedback()),
                 outputs_text(problem.feedback));
   require_equal("its inputs are", listed(blob.inputs().names()), listed(problem.inputs.names()));
@@ -105,6 +109,7 @@ Problem adopt_cells(Problem problem, const Blob& blob) {
   require_fit(problem, blob);
   problem.choices = {};
   problem.grid = problem.grid.reshaped(blob.grid().shape());
+  problem.filter = blob.filter();
   if (problem.feedback && blob.feedback()) {
     problem.feedback->deployed = blob.feedback()->deployed;
     // The chip counts ticks, so the period follows from the problem's tick.
@@ -119,7 +124,7 @@ Problem adopt_cells(Problem problem, const Blob& blob) {
 Problem adopt(Problem problem, const Blob& blob) {
   problem = adopt_cells(std::move(problem), blob);
   if (const std::optional<double> period = blob.period();
-      period && problem.period && !problem.feedback) {
+      period && problem.period && !blob.has_ticks()) {
     problem = with_period(problem, *period);
   }
   problem.spec.horizon = blob.horizon();

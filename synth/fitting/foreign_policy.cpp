@@ -11,7 +11,7 @@
 #include "synth/model/sensor.h"
 #include "synth/model/step_model.h"
 #include "synth/solver/conclusion.h"
-#include "synth/solver/frontier/proof/lattice.h"
+#include "synth/solver/lattice.h"
 #include "synth/solver/solver.h"
 
 namespace surefoot {
@@ -131,6 +131,10 @@ ForeignBounds bound_foreign_policy(const Problem& given, const Blob& blob, const
   const Problem problem = close_loop(given, progress);
   const Readout readout(problem, blob.analysis().edge_shifts, blob.sensor_error());
   Abstraction abstraction = abstract_with(problem, readout, progress);
+  SolverOptions options = solver_options(problem);
+  options.cluster = cluster;
+  // A filter never stops.
+  if (problem.filter) return {evaluate(abstraction, blob.schedule(), options, progress), {}};
   abstraction.table_memories = blob.memories();
   if (blob.is_mission() || problem.spec.goal == Goal::mission) {
     abstraction.chip = std::make_shared<Automaton>(blob.automaton());
@@ -164,8 +168,6 @@ ForeignBounds bound_foreign_policy(const Problem& given, const Blob& blob, const
         "run "
         "counts as lost. A slightly larger reach set may cure that");
   }
-  SolverOptions options = solver_options(problem);
-  options.cluster = cluster;
   bounds.solution = evaluate(abstraction, std::move(table.schedule), options, progress);
   bounds.solution.summary = summarize(bounds.solution, own);
   return bounds;

@@ -6,8 +6,8 @@
 #include <cmath>
 #include <utility>
 
-#include "synth/fitting/block_merging.h"
 #include "synth/model/sensor.h"
+#include "synth/solver/block_merging.h"
 #include "synth/solver/frontier/permissive_sets.h"
 
 namespace surefoot {

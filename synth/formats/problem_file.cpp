@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "synth/formats/dynamics_reader.h"
 #include "synth/formats/feedback_reader.h"
@@ -13,6 +14,7 @@
 #include "synth/formats/spec_reader.h"
 #include "synth/formats/text.h"
 #include "synth/formats/toml_entry.h"
+#include "synth/model/filter.h"
 #include "synth/solver/engines.h"
 #include "synth/support/limits.h"
 #include "synth/support/spelling.h"
@@ -177,6 +179,22 @@ void read_sensor(const TomlEntry& table, Problem& problem) {
   problem.sensor_stddev = read_each(table, "stddev", problem.grid.dimension(), "state.names");
 }
 
+/// Turns the periods into holds, and the tick into the period.
+void read_filter(const TomlEntry& table, Problem& problem) {
+  table.allow_keys({"tick"});
+  const double tick = table["tick"].number();
+  validate_period(tick, "filter.tick");
+  if (!problem.period)
+    table.fail("needs [time] period: the lengths for which a backup may be held");
+  std::vector<double> periods = std::exchange(problem.choices.periods, {});
+  if (periods.empty()) periods = {*problem.period};
+  std::vector<std::uint32_t>& holds = problem.filter.emplace().holds;
+  for (const double period : periods)
+    holds.push_back(whole_ticks(period, tick, limits::hold_ticks));
+  holds.erase(std::unique(holds.begin(), holds.end()), holds.end());
+  problem.period = tick;
+}
+
 Grid with_overridden_cells(const Problem& problem, std::vector<std::size_t> shape) {
   const std::size_t axes = problem.grid.outer_axes().size();
   shape = problem.grid.per_axis(std::move(shape));
@@ -207,11 +225,12 @@ std::string default_name(const std::filesystem::path& path) {
 
 Problem read_tables(const TomlEntry& top, const std::filesystem::path& path,
                     const Overrides& overrides) {
-  top.allow_keys({"name", "state", "input", "feedback", "parameters", "disturbance", "time",
-                  "definitions", "dynamics", "sensor", "regions", "spec", "solver"});
+  top.allow_keys({"name", "state", "input", "feedback", "filter", "parameters", "disturbance",
+                  "time", "definitions", "dynamics", "sensor", "regions", "spec", "solver"});
   Problem problem;
   problem.file = path.string();
   read_constants(top, overrides, problem);
+  if (const auto table = top.find("filter")) read_filter(*table, problem);
   const std::optional<TomlEntry> name = top.find("name");
   problem.name = name ? name->text() : default_name(path);
   problem.grid = read_grid(top["state"]);
@@ -222,6 +241,8 @@ Problem read_tables(const TomlEntry& top, const std::filesystem::path& path,
   }
   if (const auto table = top.find("disturbance")) problem.disturbance = read_disturbance(*table);
   if (const auto table = top.find("feedback")) problem.feedback = read_outputs(*table);
+  // Before the equations are read, which could only say that they lack a name.
+  if (problem.filter) refuse_filtered_loop(problem);
   validate_names(problem);
   read_definitions(top, problem);
   if (problem.feedback) read_law(top["feedback"], problem, *problem.feedback);
@@ -259,7 +280,7 @@ Problem parse_problem(std::string_view text, const std::filesystem::path& path,
   const TomlEntry top = TomlEntry::parse(text, path);
   try {
     Problem problem = read_tables(top, path, overrides);
-    if (!problem.period) return problem;
+    if (!problem.period || problem.filter) return problem;
     problem.at_period = [text = std::string(text), path, overrides](double period) {
       Overrides changed = overrides;
       changed.period = period;

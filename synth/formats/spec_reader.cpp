@@ -8,7 +8,6 @@
 #include "synth/formats/region_reader.h"
 #include "synth/formats/text.h"
 #include "synth/model/mission/mission.h"
-#include "synth/support/limits.h"
 #include "synth/support/spelling.h"
 
 namespace surefoot {
@@ -36,9 +35,9 @@ Steps steps_in(double duration, const Problem& problem, Goal goal) {
   if (std::isinf(duration)) return std::nullopt;
   const double ratio = forgiving_rounding(duration / *problem.period);
   const double steps = goal == Goal::safety ? std::ceil(ratio) : std::floor(ratio);
-  if (steps > static_cast<double>(limits::horizon)) {
+  if (steps > static_cast<double>(most_steps(problem))) {
     throw refusal(fmt::format("is {}, which is {} periods of {}; the limit is {} steps", duration,
-                              steps, *problem.period, limits::horizon));
+                              steps, *problem.period, most_steps(problem)));
   }
   return static_cast<std::uint32_t>(steps);
 }
@@ -56,7 +55,7 @@ Steps read_steps(const TomlEntry& table, const Problem& problem, Goal goal,
   } else if (problem.period && !table.find("horizon")) {
     table.fail("needs the key 'duration' or 'horizon'");
   } else if (!says_infinite(table["horizon"], "steps")) {
-    steps = static_cast<std::uint32_t>(table["horizon"].whole_number(0, limits::horizon));
+    steps = static_cast<std::uint32_t>(table["horizon"].whole_number(0, most_steps(problem)));
   }
   if (overrides.horizon) return *overrides.horizon;
   if (overrides.duration) duration = overrides.duration;

@@ -26,7 +26,7 @@ class HostTarget : public Link {
  public:
   explicit HostTarget(const Blob& blob) {
     surefoot_hil_start(&target_, &port_, blob.bytes().data(), blob.bytes().size());
-    surefoot_hil_allow_feedback(&target_);
+    surefoot_hil_use_controller(&target_);
   }
 
   void send(std::string_view bytes) override {
@@ -157,6 +157,10 @@ SweepSummary sweep_board(Session& session, const Blob& blob, const Progress& pro
 std::vector<std::vector<float>> unusual_states(const Blob& blob) {
   using Limits = std::numeric_limits<float>;
   std::vector<std::vector<float>> states;
+  const std::vector<CellKind> kinds = blob.cell_kinds();
+  const auto free_cell =
+      static_cast<std::size_t>(std::ranges::find(kinds, CellKind::free) - kinds.begin()) %
+      blob.grid().cells();
   for (std::uint32_t axis = 0; axis < blob.grid().dimension(); ++axis) {
     const float* edges = blob.policy().span_edges(axis);
     const float below = std::nextafter(edges[0], -Limits::infinity());
@@ -164,7 +168,14 @@ std::vector<std::vector<float>> unusual_states(const Blob& blob) {
     for (const float value : {below, above, 0.0F, -0.0F, Limits::denorm_min(),
                               -Limits::denorm_min(), Limits::infinity(), -Limits::infinity(),
                               Limits::quiet_NaN(), -Limits::quiet_NaN(), Limits::signaling_NaN()}) {
-      states.emplace_back(blob.state_in(blob.grid().cells() / 2))[axis] = value;
+      std::vector<float>& state = states.emplace_back(blob.state_in(blob.grid().cells() / 2));
+      state[axis] = value;
+      if (!blob.filter()) continue;
+      // The same numbers as wishes, in a free cell.
+      state.resize(state.size() + blob.inputs().dimension());
+      std::vector<float>& wished = states.emplace_back(blob.state_in(free_cell));
+      wished.resize(wished.size() + blob.inputs().dimension());
+      wished[blob.grid().dimension() + axis % blob.inputs().dimension()] = value;
     }
   }
   return states;

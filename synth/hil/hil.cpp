@@ -12,14 +12,18 @@
 namespace surefoot {
 namespace {
 
-Exchange ask_board(Session& session, const Blob& blob, std::span<const float> state,
+/// For a filter, the wish follows the state in `numbers`.
+Exchange ask_board(Session& session, const Blob& blob, std::span<const float> numbers,
                    RunMoment moment) {
+  const std::span<const float> state = numbers.first(blob.grid().dimension());
   Message request;
   request.put(moment.step, 4).put(state.size(), 1);
   for (const float value : state) request.put(std::bit_cast<std::uint32_t>(value), 4);
   if (blob.is_mission()) request.put(moment.mode, 4);
   if (blob.policy().needs_controller()) request.put(moment.previous, 4);
-  if (blob.feedback()) request.put(moment.phase, 4).put(moment.ended, 1);
+  if (blob.has_ticks()) request.put(moment.phase, 4).put(moment.status, 1);
+  for (const float value : numbers.subspan(state.size()))
+    request.put(std::bit_cast<std::uint32_t>(value), 4);
   const auto start = std::chrono::steady_clock::now();
   Message reply = session.ask(SUREFOOT_HIL_DECIDE, request);
 
@@ -29,6 +33,7 @@ Exchange ask_board(Session& session, const Blob& blob, std::span<const float> st
   exchange.mode = moment.mode;
   exchange.previous = moment.previous;
   exchange.state = state;
+  exchange.wish = numbers.subspan(state.size());
   const double ticks = reply.take(4);
   if (session.ticks_per_second() != 0) {
     exchange.board_time = Seconds(ticks / session.ticks_per_second());
@@ -43,7 +48,7 @@ Exchange ask_board(Session& session, const Blob& blob, std::span<const float> st
   decision.input.resize(reply.take(1));
   for (float& value : decision.input) value = std::bit_cast<float>(reply.take(4));
   if (blob.is_mission()) decision.mode = reply.take(4);
-  if (blob.feedback())
+  if (blob.has_ticks())
     decision.next = {reply.take(4), decision.mode, reply.take(4), reply.take(4), reply.take(1)};
   return exchange;
 }
@@ -53,6 +58,9 @@ std::string decision_text(const Blob& blob, const Decision& decision) {
   if (decision.action) text += fmt::format(", action {}", *decision.action);
   if (!decision.input.empty()) text += fmt::format(", input ({})", joined(decision.input, ", "));
   if (blob.is_mission()) text += fmt::format(", next mode {}", decision.mode);
+  if (blob.filter())
+    text += fmt::format(", {}, {}covered", decision.is_overridden() ? "overridden" : "passed",
+                        decision.is_covered() ? "" : "not ");
   return text;
 }
 
@@ -79,7 +87,8 @@ bool have_like_inputs(const Blob& blob, std::span<const float> state, const Deci
 
 void require_agreement(const Blob& blob, const Exchange& exchange, RunMoment moment) {
   const Decision& board = exchange.decision;
-  const Decision host = blob.decide_at(exchange.state, moment);
+  const Decision host =
+      blob.decide_at({exchange.state.data(), exchange.state.size() + exchange.wish.size()}, moment);
   if (board.outcome == host.outcome && board.action == host.action && board.mode == host.mode &&
       board.next == host.next && have_like_inputs(blob, exchange.state, board, host)) {
     return;

@@ -23,6 +23,7 @@ struct Exchange {
   std::uint32_t mode = 0;             ///< A mission's, before it reads the state.
   std::uint32_t previous = 0;         ///< As in a RunMoment.
   std::uint32_t tick = 0;             ///< Since the run began.
+  std::span<const float> wish = {};   ///< For a filter. It lies right behind `state`.
 };
 
 struct HilOptions {

@@ -39,8 +39,8 @@ std::uint32_t proof_of(std::uint32_t nonce, std::span<const std::uint8_t> policy
   if (status == LoadStatus::not_a_policy) hint = "; is its flash region erased?";
   if (status == LoadStatus::unsupported_version || status == LoadStatus::unsupported_feature) {
     hint =
-        "; its firmware needs a newer runtime, or for feedback a call of "
-        "surefoot_hil_allow_feedback";
+        "; its firmware needs a newer runtime, or for feedback and filters a call of "
+        "surefoot_hil_use_controller";
   }
   if (status == LoadStatus::damaged || status == LoadStatus::wrong_size) {
     hint = "; was it written only in part?";

@@ -18,6 +18,7 @@ struct Interference {
   double deviations = 0;
   std::size_t memory =
       0;  ///< For a closed loop: one more than the previous action, or 0 at the start.
+  bool switches = false;  ///< Whether the held input may change within its box after all.
 };
 
 /// The motion between two decisions, of a mean that a differential equation gives. The input is

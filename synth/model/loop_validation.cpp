@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "synth/model/filter.h"
 #include "synth/model/loop.h"
 #include "synth/model/step_model.h"
 #include "synth/support/error.h"
@@ -20,17 +21,7 @@ void check_ticks(const Problem& problem, double tick) {
   validate_period(tick, "feedback.tick");
   std::vector<double> periods = problem.choices.periods;
   periods.push_back(problem.period.value_or(0));
-  for (const double period : periods) {
-    const double ticks = period / tick;
-    if (ticks < 0.5 || std::abs(ticks - std::round(ticks)) > 1e-9 * ticks) {
-      refuse_loop("time.period",
-                  fmt::format("of {} s is no whole number of ticks of {} s", period, tick));
-    }
-    if (std::round(ticks) > limits::ticks) {
-      refuse_loop("time.period", fmt::format("of {} s has {:g} ticks; the limit is {}", period,
-                                             ticks, limits::ticks));
-    }
-  }
+  for (const double period : periods) whole_ticks(period, tick, limits::ticks);
   if (problem.delay <= tick) return;
   refuse_loop("time.delay",
               fmt::format("is {} s, which is longer than feedback.tick of {} s; use a longer tick",

@@ -6,6 +6,7 @@
 #include "synth/model/noise_laws.h"
 #include "synth/model/regions/area.h"
 #include "synth/support/error.h"
+#include "synth/support/limits.h"
 
 namespace surefoot {
 namespace {
@@ -52,6 +53,10 @@ void add_optional_parts(Digest& digest, const Problem& problem) {
   if (problem.spec.initial && !problem.grid.inner_axes().empty())
     add_box(digest, *problem.spec.initial);
   if (problem.feedback) add_feedback(digest, *problem.feedback);
+  for (const std::uint32_t hold : problem.filter.value_or(Filter()).holds) {
+    digest.add_text("hold");
+    digest.add_integer(hold);
+  }
   if (problem.period) {
     digest.add_text("period");
     digest.add_number(*problem.period);
@@ -96,6 +101,10 @@ std::vector<double> rest_input(const Problem& problem) {
 
 bool has_diffusion(const Problem& problem) {
   return !std::ranges::all_of(problem.dynamics, &Diffusion::empty, &Component::diffusion);
+}
+
+std::size_t most_steps(const Problem& problem) {
+  return problem.filter ? limits::filter_ticks : limits::horizon;
 }
 
 Problem with_period(const Problem& problem, double period) {

@@ -22,6 +22,11 @@ struct Disturbance {
   Box range;
 };
 
+/// The policy guards another controller. The problem's period is then a tick, and so is a step.
+struct Filter {
+  std::vector<std::uint32_t> holds;  ///< Ascending: the ticks for which a backup may be held.
+};
+
 struct Problem;
 struct Loop;
 
@@ -56,11 +61,14 @@ struct Problem {
   std::optional<Feedback> feedback = {};
   /// What a synthesis has proved of the inner states and the feedback. Each works it out afresh.
   std::shared_ptr<const Loop> loop = {};
+  std::optional<Filter> filter = {};
 };
 
 /// `rest`, with a value for each input.
 std::vector<double> rest_input(const Problem& problem);
 bool has_diffusion(const Problem& problem);
+/// The longest horizon that it may have.
+std::size_t most_steps(const Problem& problem);
 
 /// `problem` with another period, and with the dynamics and the horizon that follow from it. Keeps
 /// the cells and the settings. Throws InputError if the problem can't be made anew.
@@ -85,8 +93,8 @@ void validate_settings(const Problem& problem);
 /// `settings.refine` with one entry per axis.
 std::vector<std::size_t> refine_factors(const Problem& problem);
 
-/// Identifies the system, grid, period, delay, sensor, feedback, goal and horizon. The name and the
-/// settings play no part, nor does the initial box unless there are inner states.
+/// Identifies the system, grid, period, delay, sensor, feedback, filter, goal and horizon. The name
+/// and the settings play no part, nor does the initial box unless there are inner states.
 std::uint64_t fingerprint(const Problem& problem);
 
 }  // namespace surefoot

@@ -17,6 +17,7 @@ enum class Engine {
   automatic,  ///< `tensor`, unless the problem uses something that only `frontier` has.
   tensor,     ///< Every pair at every step, sharing the work between pairs: for wide noise.
   frontier,   ///< Only the cells whose value may have moved: for small noise.
+  filter,     ///< Sets of cells in place of values: for safety filters, and only for them.
 };
 
 /// With a sensor, the cells that values are kept on.

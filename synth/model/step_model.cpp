@@ -18,7 +18,7 @@ bool has_positive(const std::vector<double>& numbers) {
 
 bool is_beyond_marginals(const Problem& problem) {
   return has_diffusion(problem) || problem.delay > 0 || has_positive(problem.sensor_stddev) ||
-         has_loop(problem);
+         has_loop(problem) || problem.filter;
 }
 
 /// Whether the table can be misled.
@@ -58,7 +58,7 @@ bool uses_tubes(const Problem& problem) {
 
 bool may_choose_memory(const Problem& problem) {
   return problem.settings.memory == ActionMemory::automatic && problem.delay > 0 &&
-         !has_loop(problem) && problem.inputs.dimension() > 0 &&
+         !has_loop(problem) && !problem.filter && problem.inputs.dimension() > 0 &&
          problem.inputs.actions() <= limits::remembered_actions;
 }
 
@@ -89,6 +89,11 @@ Box held_inputs(const Problem& problem, std::optional<std::size_t> memory) {
 }
 
 double run_risk(const Problem& problem) {
+  // A filter's risk is all that its bound loses.
+  if (problem.filter) {
+    const double spare = problem.settings.require ? 0.9 * (1 - *problem.settings.require) : 1e-3;
+    return problem.settings.risk.value_or(std::clamp(spare, 1e-12, 0.5));
+  }
   return problem.settings.risk.value_or(std::clamp((1 - Aim(problem).enough()) / 200, 1e-12, 5e-5));
 }
 
@@ -97,6 +102,7 @@ double step_risk(const Problem& problem) {
 }
 
 std::vector<Problem> analyses(const Problem& problem) {
+  if (problem.filter) return {problem};
   const Settings& given = problem.settings;
   std::vector values = {given.values};
   if (given.values == ValueCells::automatic && has_outer_sensor(problem) && !has_tables(problem)) {

@@ -5,6 +5,7 @@
 #include <map>
 #include <numeric>
 
+#include "synth/model/filter.h"
 #include "synth/model/loop.h"
 #include "synth/model/mission/mission.h"
 #include "synth/model/noisy_axes.h"
@@ -192,9 +193,10 @@ void check_delay(const Problem& problem) {
                "period");
   }
   if (problem.delay <= problem.period.value_or(0) || problem.feedback) return;
-  refuse_key("time.delay",
-             fmt::format("is {} s, which is longer than the period of {} s; use a longer period",
-                         problem.delay, problem.period.value_or(0)));
+  refuse_key(
+      "time.delay",
+      fmt::format("is {0} s, which is longer than the {2} of {1} s; use a longer {2}",
+                  problem.delay, problem.period.value_or(0), problem.filter ? "tick" : "period"));
 }
 
 void check_time(const Problem& problem) {
@@ -209,8 +211,9 @@ void check_time(const Problem& problem) {
 
 void check_horizon(const Problem& problem) {
   const std::optional<std::uint32_t> horizon = problem.spec.horizon;
-  if (horizon && *horizon > limits::horizon) {
-    refuse_key("spec.horizon", fmt::format("is {}; the limit is {}", *horizon, limits::horizon));
+  if (horizon && *horizon > most_steps(problem)) {
+    refuse_key("spec.horizon",
+               fmt::format("is {}; the limit is {}", *horizon, most_steps(problem)));
   }
   if (!horizon && problem.spec.goal == Goal::safety && !has_bounded_noise(problem)) {
     refuse_key("spec.horizon",
@@ -283,10 +286,11 @@ void validate(const Problem& problem) {
   check_sensor("sensor.stddev", problem.sensor_stddev, problem.grid);
   check_regions(problem.spec, problem.grid);
   if (problem.spec.initial) check_initial(*problem.spec.initial, problem.grid);
+  validate_settings(problem);
+  validate_filter(problem);
   validate_loop(problem);
   check_horizon(problem);
   validate_mission(problem);
-  validate_settings(problem);
 }
 
 }  // namespace surefoot

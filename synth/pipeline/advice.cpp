@@ -80,7 +80,9 @@ std::string shortfall_text(const Attempt& attempt, const Diagnosis& diagnosis, b
   if (problem.settings.method == Method::imdp)
     text += "  solver.method = \"odimdp\", which is never looser\n";
   const std::vector<std::size_t> refine = refine_factors(problem);
-  if (can_refine) {
+  if (can_refine && problem.filter) {
+    text += "  more cells\n";
+  } else if (can_refine) {
     text += fmt::format(
         "  solver.refine = {}, which analyses a finer grid and keeps the policy's size\n"
         "  more cells, so that the policy can tell more states apart\n",
@@ -89,7 +91,9 @@ std::string shortfall_text(const Attempt& attempt, const Diagnosis& diagnosis, b
       text += "  solver.split = 4, which tightens each step's probabilities\n";
     }
   } else {
-    text += "  less noise, stronger inputs, a wider target or narrower ranges of the states\n";
+    text += "  less noise, stronger inputs, " +
+            std::string(problem.filter ? "a shorter tick" : "a wider target") +
+            " or narrower ranges of the states\n";
   }
   text += "  a smaller initial box\n";
   if (!aim.accepts(aim.other_bound(initial))) {

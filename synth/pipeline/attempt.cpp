@@ -19,6 +19,7 @@ namespace {
 
 double enclosing_work(const Problem& problem, const Outline& shape) {
   if (has_loop(problem)) return loop_work(problem);
+  if (problem.filter) return 0;  // Its engine counts that.
   double work = 0;
   for (std::size_t index = 0; index < shape.components.size(); ++index) {
     const bool flows = problem.dynamics[index].mean.function->flow() != nullptr;

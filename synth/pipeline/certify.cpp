@@ -33,6 +33,10 @@ constexpr double ample_merit = 0.998;
 Problem problem_for(Problem problem, const Blob& blob, const Context& context) {
   const bool offers_periods = !problem.choices.periods.empty();
   const std::optional<double> asked = problem.period;
+  if (problem.filter && blob.filter() && problem.filter->holds != blob.filter()->holds)
+    context.warn(
+        problem.file +
+        ": time.period plays no part, as the filter's table counts the ticks of each backup");
   problem = adopt_cells(std::move(problem), blob);
   if (!offers_periods && asked != problem.period) {
     context.warn(
@@ -43,8 +47,8 @@ Problem problem_for(Problem problem, const Blob& blob, const Context& context) {
   if (period && offers_periods && !problem.feedback) problem = with_period(problem, *period);
   if (period && problem.period && period != problem.period) {
     context.tell(
-        fmt::format("The policy was made for a period of {:g} s, and is certified here for {:g} s.",
-                    *period, *problem.period));
+        fmt::format("The policy was made for a {} of {:g} s, and is certified here for {:g} s.",
+                    problem.filter ? "tick" : "period", *period, *problem.period));
   }
   if (problem.feedback && !problem.feedback->law.empty() &&
       problem.feedback->law != problem.feedback->deployed) {
@@ -75,6 +79,7 @@ class Refinement {
       : blob_(blob), context_(context), aim_(problem), ways_(analyses(problem)) {
     const std::size_t axes = problem.grid.outer_axes().size();
     budget_ = 1e9 * problem.settings.effort * (axes <= 2 ? 20 : axes == 3 ? 100 : 200);
+    if (problem.filter && !problem.settings.risk) add_risks(problem);
     const bool had_measured_cells = blob.analysis().values == ValueCells::measured;
     if (!blob.sensor_error().empty()) {
       std::stable_partition(ways_.begin(), ways_.end(), [&](const Problem& way) {
@@ -100,7 +105,7 @@ class Refinement {
         if (best_ && is_settled()) return std::move(*best_);
       }
       if (!best_) std::rethrow_exception(fault_);
-      if (!has_tried || best_->problem.grid.outer_axes().empty()) break;
+      if (!has_tried || best_->problem.grid.outer_axes().empty() || blob_.filter()) break;
       // Bounds of 0 and 1 often give way all at once.
       const bool has_stalled =
           best_->chance.width() < 0.99 && best_->chance.width() > 0.9 * before.width();
@@ -114,7 +119,23 @@ class Refinement {
   bool is_out_of_work() const { return is_out_of_work_; }
 
  private:
+  /// A filter holds at the risk that it was made for, or not at all. So more are tried, the least
+  /// first.
+  void add_risks(const Problem& problem) {
+    const double ticks = problem.spec.horizon.value_or(1);
+    std::vector risks = {
+        run_risk(problem), 0.05, 0.5,
+        blob_.analysis().risk.value_or(0) * (ticks / std::max(blob_.horizon().value_or(1), 1U))};
+    std::ranges::sort(risks);
+    risks.erase(std::unique(risks.begin(), risks.end()), risks.end());
+    ways_.clear();
+    for (const double risk : risks) {
+      if (risk >= 1e-12 && risk <= 0.5) ways_.emplace_back(problem).settings.risk = risk;
+    }
+  }
+
   bool is_settled() const {
+    if (blob_.filter()) return best_ && best_->chance.lower > 0;
     const Interval chance = best_ ? best_->chance : Interval{0, 1};
     if (!ways_.front().settings.require)
       return aim_.merit(chance) >= ample_merit || chance.width() < 0.002;
@@ -166,6 +187,11 @@ std::string missed_text(const Problem& problem, const Blob& blob, Interval initi
   std::string text = fmt::format(
       "The requirement of {:g} is missed: from the initial box the chance of success is {}.\n",
       problem.settings.require.value_or(0), own_bound_text(aim, aim.own_bound(initial)));
+  if (problem.filter) {
+    return text +
+           "A filter passes every wish that its own problem allows, and so has no margin for a "
+           "harder one. Make a new one for this problem.\n";
+  }
   if (blob.horizon() && problem.spec.horizon.value_or(UINT32_MAX) > *blob.horizon()) {
     text += fmt::format(
         "The policy gives no action after {} steps, which is before the problem's time is up.\n",

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <utility>
 
+#include "synth/abstraction/guard_tubes.h"
 #include "synth/model/loop.h"
 #include "synth/model/objective.h"
 #include "synth/model/regions/labels.h"
@@ -187,6 +188,28 @@ std::string narrow_target_text(const Problem& problem, const Grid& analysed, boo
   return text;
 }
 
+Diagnosis diagnose_filter(const Attempt& attempt, const Context& context) {
+  const Problem& problem = attempt.problem;
+  const std::uint32_t hold = holds_of(problem).back();
+  Problem held = held_for(problem, hold);
+  if (held.spec.horizon) *held.spec.horizon /= hold;
+  if (const std::optional<Obstruction> found = find_obstruction(held, context.progress()))
+    return {obstruction_text(held, *found), true};
+  const FilterShares shares = attempt.fitted.solution.summary.shares.value_or(FilterShares());
+  if (shares.free > 0) {
+    return {
+        "  Some of the initial box is in lost cells: too near a danger, for about six deviations "
+        "of the noise and a cell. "
+        "The report maps them.\n"};
+  }
+  return {
+      "  No cell is free. Within one hold, a backup must move away from each danger by more than a "
+      "cell, twice a sensor's error "
+      "and about six deviations of the noise. Try both shorter and longer holds in time.period, a "
+      "gentle input among the "
+      "strong ones, or ranges with room round the states that the inputs lead to.\n"};
+}
+
 }  // namespace
 
 bool is_poor(const Attempt& attempt) {
@@ -205,6 +228,7 @@ Diagnosis diagnose(const Problem& given, const Attempt& attempt, bool can_refine
                    const Context& context) {
   const Problem& problem = attempt.problem;
   if (std::string text = squeeze_text(attempt); !text.empty()) return {std::move(text), true};
+  if (problem.filter) return diagnose_filter(attempt, context);
   if (problem.loop && problem.loop->is_stuck) return {problem.loop->trouble, true};
   if (!Aim(problem).is_success()) return {uncertainty_text(given, attempt, context)};
   if (const std::optional<Obstruction> found = find_obstruction(problem, context.progress())) {

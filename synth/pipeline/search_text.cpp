@@ -17,6 +17,7 @@ std::string analysis_text(const Problem& problem) {
 
 std::string grid_text(const Problem& problem) {
   std::string text = problem.period ? fmt::format("period {:g}, ", *problem.period) : "";
+  if (problem.filter) text = fmt::format("risk {:.2g}, ", run_risk(problem));
   text += problem.grid.outer_axes().empty()
               ? "no grid"
               : shape_text(problem.grid, problem.grid.shape()) + " cells";

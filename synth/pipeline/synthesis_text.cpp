@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "synth/encoding/description.h"
 #include "synth/encoding/rounding.h"
 #include "synth/model/loop.h"
 #include "synth/model/mission/mission.h"
@@ -16,6 +17,9 @@ namespace {
 
 std::string horizon_text(const Problem& problem) {
   if (!problem.spec.horizon) return "no time limit";
+  if (problem.filter)
+    return fmt::format("{} of {:g} s", counted(*problem.spec.horizon, "tick"),
+                       problem.period.value_or(0));
   return counted(*problem.spec.horizon, "step") +
          (problem.period ? fmt::format(" of {:g} s", *problem.period) : "");
 }
@@ -25,7 +29,8 @@ std::string event_text(const Problem& problem) {
   const bool avoids = !spec.avoid.empty() || !spec.avoid_shapes.empty();
   if (spec.goal == Goal::safety) {
     return fmt::format("staying on the grid{} for {}", avoids ? " and out of the avoid set" : "",
-                       spec.horizon ? horizon_text(problem) : "ever");
+                       spec.horizon ? horizon_text(problem) : "ever") +
+           (problem.filter ? ", whatever is wished" : "");
   }
   return fmt::format("{} {}, before {}leaving the grid",
                      spec.goal == Goal::mission ? "meeting '" + spec.mission->text + "'"
@@ -101,6 +106,8 @@ std::string certificate_text(const Problem& problem, const Solution& solution,
   std::string text = fmt::format("Success is {}.\n", event_text(problem));
   if (problem.grid.outer_axes().empty()) {
     // The one cell is the initial box.
+  } else if (summary.shares) {
+    text += fmt::format("Of the states outside the avoid set, {}.\n", shares_text(*summary.shares));
   } else if (summary.free_cells == 0 && solution.lower != solution.upper) {
     const bool has_won = std::ranges::max(solution.lower) > 0;
     text += fmt::format(

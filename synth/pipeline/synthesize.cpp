@@ -7,6 +7,7 @@
 #include "synth/model/loop.h"
 #include "synth/model/warnings.h"
 #include "synth/pipeline/advice.h"
+#include "synth/pipeline/filter_search.h"
 #include "synth/pipeline/search.h"
 #include "synth/pipeline/synthesis_text.h"
 #include "synth/support/error.h"
@@ -16,6 +17,7 @@ namespace surefoot {
 namespace {
 
 bool has_room_to_refine(Problem problem, const Context& context) {
+  if (problem.filter) return true;
   problem.settings.refine = refine_factors(problem);
   for (std::size_t& factor : problem.settings.refine) factor *= 2;
   try {
@@ -79,8 +81,9 @@ Synthesis synthesize(const Problem& problem, const SynthesisOptions& options) {
     for (const std::string& note : warnings(problem)) context.warn(problem.file + ": " + note);
   }
   Synthesis result = conclude(problem,
-                              problem.choices.any() ? search(problem, context)
-                                                    : Found{solve_as_given(problem, context), ""},
+                              problem.filter          ? search_filter(problem, context)
+                              : problem.choices.any() ? search(problem, context)
+                                                      : Found{solve_as_given(problem, context), ""},
                               context);
   result.summary.seconds =
       std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();

@@ -55,19 +55,20 @@ struct BlobController {
   explicit BlobController(const Blob& blob)
       : controller(blob.policy()),
         output(blob.policy().output_count()),
-        has_feedback(blob.feedback()) {}
+        has_ticks(blob.has_ticks()) {}
 
-  /// Last, whether a feedback law has written the output.
-  std::tuple<int, std::uint32_t, std::vector<float>, bool> tick(const std::vector<float>& state) {
-    const Outcome outcome =
-        controller.tick(state.data(), state.size(), output.data(), output.size());
+  /// Last, whether a feedback law or a filter has written the output.
+  std::tuple<int, std::uint32_t, std::vector<float>, bool> tick(const std::vector<float>& state,
+                                                                const std::vector<float>& wish) {
+    const Outcome outcome = controller.tick(state.data(), state.size(), wish.data(), wish.size(),
+                                            output.data(), output.size());
     return {static_cast<int>(outcome), controller.action(), output,
-            has_feedback && outcome <= Outcome::expired};
+            has_ticks && outcome <= Outcome::expired};
   }
 
   runtime::Controller controller;
   std::vector<float> output;
-  bool has_feedback;
+  bool has_ticks;
 };
 
 }  // namespace
@@ -101,6 +102,8 @@ void bind_policy(py::module_& module) {
       .def_property_readonly("period", &Blob::period)
       .def_property_readonly("tick", &Blob::tick)
       .def_property_readonly("output_names", &Blob::output_names)
+      .def_property_readonly("is_filter",
+                             [](const Blob& blob) { return blob.filter().has_value(); })
       .def("act", act_on_each)
       .def("guarantee", bound_each);
 
@@ -116,6 +119,10 @@ void bind_policy(py::module_& module) {
                              [](const BlobController& self) { return self.controller.step(); })
       .def_property_readonly("mode",
                              [](const BlobController& self) { return self.controller.mode(); })
+      .def_property_readonly(
+          "overridden", [](const BlobController& self) { return self.controller.overridden(); })
+      .def_property_readonly("covered",
+                             [](const BlobController& self) { return self.controller.covered(); })
       .def("tick", &BlobController::tick);
 }
 

@@ -63,6 +63,7 @@ std::pair<std::string, std::string> simulate_unlocked(const std::string& path,
   Problem problem = text ? parse_problem(*text, path, overrides) : read_problem(path, overrides);
   request.options.max_steps =
       static_cast<std::uint32_t>(request.max_steps.value_or(default_max_steps(problem.spec.goal)));
+  request.options.cuts_short = request.max_steps.has_value();
   request.options.needs_cell_bounds = report.has_value();
 
   const ClosedLoop loop(std::move(problem), blob, request.options, link.progress());

@@ -21,6 +21,7 @@ SampleRun sample_run(const ClosedLoop& loop, std::uint64_t index) {
   run.states = std::move(record.states);
   run.actions = std::move(record.actions);
   run.paths = std::move(record.paths);
+  run.inputs = std::move(record.inputs);
   if (record.ending == Ending::reached || record.ending == Ending::stayed_safe) {
     run.verdict = Verdict::success;
   } else if (record.ending != Ending::undecided) {

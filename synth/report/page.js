@@ -10,6 +10,8 @@ const frame = { width: 420, height: 362, left: 56, top: 8, side: 306 };
 const viridis = ["440154", "482878", "3e4989", "31688e", "26828e", "1f9e89", "35b779", "6ece58",
                  "b5de2b", "fde725"];
 const blueToOrange = ["1d4f91", "79aed6", "f6f1e7", "f2b05e", "a85400"];
+const kindNames = ["lost", "guarded", "free"];
+const kindColours = ["8c2d04", "f2b05e", "e3f1e6"];
 const noActionGrey = [150, 150, 150];
 const outcomes = { 1: "reached", 2: "violated", 4: "expired" };
 
@@ -35,6 +37,7 @@ function fromLetters(text) {
 
 const lower = fromLetters(data.lower);
 const upper = fromLetters(data.upper);
+const kinds = data.kinds && fromLetters(data.kinds);
 const edge = (axis, k) => axis.lower + ((axis.upper - axis.lower) * k) / axis.cells;
 
 /** A position on an axis, with enough digits to tell its cells apart. */
@@ -179,7 +182,7 @@ function drawMap(id, outlines, scale, range, valueOf) {
   const svg = add(map, "svg", { viewBox: `0 0 ${frame.width} ${frame.height}`, role: "img",
                                 "aria-label": byId(id).firstChild.textContent });
   drawAxes(svg);
-  drawScale(svg, id, scale, range);
+  if (scale !== kindColours) drawScale(svg, id, scale, range);
   drawRegions(svg, outlines);
   if (byId("runs").checked) drawRuns(svg);
   drawTags(svg, outlines);
@@ -192,14 +195,19 @@ function drawMap(id, outlines, scale, range, valueOf) {
 function draw() {
   const chance = { lower: 0, upper: 1 };
   const outlines = regionOutlines();
-  drawMap("lower", outlines, viridis, chance, (entry) => lower[entry] / data.boundScale);
+  if (kinds) {
+    byId("lower").firstChild.textContent = "Free, guarded and lost cells";
+    drawMap("lower", outlines, kindColours, { lower: 0, upper: 2 }, (entry) => kinds[entry]);
+  } else {
+    drawMap("lower", outlines, viridis, chance, (entry) => lower[entry] / data.boundScale);
+  }
   drawMap("upper", outlines, viridis, chance, (entry) => upper[entry] / data.boundScale);
   const input = byId("colour").selectedIndex;
   const values = data.inputs.map((vector, action) => vector[input] ?? action);
   const range = { lower: values.reduce((a, b) => Math.min(a, b)),
                   upper: values.reduce((a, b) => Math.max(a, b)) };
   byId("action").firstChild.textContent =
-      `Action at step ${view.step}: ${data.inputNames[input] ?? "its number"}`;
+      `${kinds ? "Backup" : `Action at step ${view.step}`}: ${data.inputNames[input] ?? "its number"}`;
   drawMap("action", outlines, blueToOrange, range, (entry) => values[view.actions[entry]] ?? null);
   if (data.runs.length > 0) drawPaths(outlines);
   markStep();
@@ -222,6 +230,7 @@ function hover(event, area) {
   const [least, most] = [lower, upper].map((bound) => (bound[entry] / data.boundScale).toFixed(4));
   const lines = places(column, row).map((place, axis) =>
     `${data.axes[axis].name} in ${cellText(data.axes[axis], view.block[axis][place])}`);
+  if (kinds) lines.push(kindNames[kinds[entry]]);
   lines.push(`success from step 0: ${least} to ${most}`);
   lines.push(`step ${view.step}: ${action < 0 ? outcomes[-action] : `action ${action}`}`);
   data.inputs[action]?.forEach((value, k) => lines.push(`${data.inputNames[k]} = ${value}`));
@@ -268,6 +277,9 @@ function addLegend() {
   const line = (kind, text) => item(text, "path", { class: kind, d: "M0,6H26" });
   for (const kind of new Set([...data.regions, ...data.shapes].map((region) => region.kind))) {
     line(kind, kind === "region" ? "region of the mission" : `${kind} set`);
+  }
+  for (const [kind, name] of kinds ? kindNames.entries() : []) {
+    item(name, "rect", { x: 7, width: 12, height: 12, fill: `#${kindColours[kind]}`, stroke: "#1c1f24" });
   }
   if (view.actions.some((action) => action < 0)) {
     item("no action needed", "rect", { x: 7, width: 12, height: 12, fill: `rgb(${noActionGrey})` });

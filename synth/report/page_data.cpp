@@ -9,6 +9,7 @@
 
 #include "synth/encoding/rounding.h"
 #include "synth/model/mission/mission.h"
+#include "synth/model/step_model.h"
 #include "synth/report/excerpt.h"
 #include "synth/report/raster.h"
 #include "synth/simulation/plant_referee.h"
@@ -21,8 +22,8 @@ using Json = nlohmann::json;
 constexpr std::size_t most_cells = 100'000;
 constexpr std::size_t most_actions = 1'000'000;
 constexpr std::size_t most_layers = 1000;
-constexpr std::size_t most_steps = 1000;   // Of a run.
-constexpr std::size_t most_points = 2000;  // Of a run's path.
+constexpr std::size_t most_drawn_steps = 1000;  // Of a run.
+constexpr std::size_t most_points = 2000;       // Of a run's path.
 constexpr double bound_scale = 10'000;
 
 /// The differences between neighbours, with a count of repeats after each zero. A number is written
@@ -127,7 +128,7 @@ Json shapes_of(const Problem& problem, const Excerpt& excerpt) {
 
 /// The points of a run's line, with their times in steps. Those at decisions have whole times.
 std::vector<Waypoint> line_of(const SampleRun& run, double period) {
-  const std::size_t steps = std::min(run.states.size(), most_steps + 1);
+  const std::size_t steps = std::min(run.states.size(), most_drawn_steps + 1);
   std::size_t waypoints = 0;
   for (std::size_t step = 0; step < std::min(steps, run.paths.size()); ++step) {
     waypoints += run.paths[step].size();
@@ -153,7 +154,7 @@ std::vector<Waypoint> line_of(const SampleRun& run, double period) {
 Json runs_of(const Problem& problem, const ReportContent& content) {
   const auto is_drawable = [](double x) { return std::abs(x) < 1e38; };
   const auto first_steps = [](const std::vector<std::uint32_t>& all) {
-    return std::vector(all.data(), all.data() + std::min(all.size(), most_steps));
+    return std::vector(all.data(), all.data() + std::min(all.size(), most_drawn_steps));
   };
   Json runs = Json::array();
   for (const SampleRun& run : content.runs) {
@@ -169,11 +170,20 @@ Json runs_of(const Problem& problem, const ReportContent& content) {
     if (states.empty()) continue;
     const char* ending = run.verdict == Verdict::success ? "succeeded" : "failed";
     if (run.verdict == Verdict::open) ending = "undecided";
+    Json inputs = Json::array();
+    for (const std::vector<double>& own :
+         std::span(run.inputs).first(std::min(run.inputs.size(), most_drawn_steps))) {
+      inputs.push_back(Json::array());
+      for (const double value : own) inputs.back().push_back(short_number(value));
+    }
     runs.push_back({{"states", states},
+                    {"inputs", inputs},
                     {"times", times},
                     {"actions", first_steps(run.actions)},
                     {"modes", first_steps(run.modes)},
-                    {"isCut", run.states.size() > most_steps + 1},
+                    {"isCut", run.states.size() > most_drawn_steps + 1 ||
+                                  (run.states.size() > most_drawn_steps && problem.filter &&
+                                   problem.spec.horizon != most_drawn_steps)},
                     {"ending", ending}});
   }
   return runs;
@@ -252,6 +262,17 @@ std::string page_data(const Problem& problem, const Blob& blob, const ReportCont
   }
   data["lower"] = as_letters(lower);
   data["upper"] = as_letters(upper);
+  if (const std::vector<CellKind> all = blob.cell_kinds(); !all.empty()) {
+    // Under another problem, a filter may cover less than its table says.
+    const bool covers_any =
+        std::ranges::any_of(content.bounds, [](Interval own) { return own.lower > 0; });
+    std::vector<std::int32_t> kinds;
+    for (const std::size_t cell : cells) {
+      const bool is_covered = has_sensor(problem) ? covers_any : content.bounds[cell].lower > 0;
+      kinds.push_back(static_cast<std::int32_t>(is_covered ? all[cell] : CellKind::lost));
+    }
+    data["kinds"] = as_letters(kinds);
+  }
 
   // Without '<', no name can close the script element or open a comment.
   std::string safe;

@@ -86,7 +86,8 @@ function addCharts() {
   data.axes.forEach((axis, k) =>
     addChart(axis, ({ states, times }) => states.map((state, at) => [times[at], state[k]])));
   data.inputNames.forEach((name, k) =>
-    addChart(free(name), ({ actions }) => held(actions.map((action) => data.inputs[action][k]))));
+    addChart(free(name), ({ actions, inputs }) =>
+      held(actions.map((action, step) => (inputs[step] ?? data.inputs[action])[k]))));
   if (data.runs.some((run) => run.modes.length > 0)) addChart(free("mode", true), ({ modes }) => held(modes));
 }
 

@@ -19,6 +19,7 @@ struct SampleRun {
   std::vector<std::uint32_t> actions = {};
   std::vector<std::uint32_t> modes = {};
   std::vector<std::vector<Waypoint>> paths = {};
+  std::vector<std::vector<double>> inputs = {};  ///< Where they are not the actions'.
 };
 
 struct ReportContent {

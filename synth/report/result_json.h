@@ -40,6 +40,10 @@ inline nlohmann::ordered_json synthesis_json(const Synthesis& synthesis,
   if (problem.period) json["period"] = *problem.period;
   json["tick"] = json["period"];
   if (problem.feedback) json["tick"] = problem.feedback->tick;
+  if (summary.shares) {
+    json["free_share"] = summary.shares->free;
+    json["guarded_share"] = summary.shares->guarded;
+  }
   json["horizon"] = horizon_json(problem.spec.horizon);
   json["order"] = axis_names(problem.grid, solution.analysis.order);
   json["sweeps"] = solution.sweeps;
@@ -71,23 +75,31 @@ inline nlohmann::ordered_json tally_json(const ClosedLoop& loop, const Tally& ta
   for (const Ending ending : all_endings) {
     endings[std::string(to_string(ending))] = tally.count(ending);
   }
-  return {{"name", loop.problem().name},
-          {"runs", tally.runs()},
-          {"seed", loop.options().seed},
-          {"starts", starts_name(loop.starts())},
-          {"successes", tally.successes()},
-          {"success_rate", tally.success_rate()},
-          {"interval", {tally.interval().lower, tally.interval().upper}},
-          {"confidence", simulation_confidence},
-          {"certified_lower", tally.certified().lower},
-          {"certified_upper", tally.certified().upper},
-          {"consistent", tally.consistent()},
-          {"same_problem", is_certified_for(loop.problem(), loop.blob())},
-          {"verdict", tally_verdict(loop, tally)},
-          {"bounds_recomputed", loop.bounds().recomputed},
-          {"endings", endings},
-          {"steps_to_arrive", arrivals_json(arrivals, 1)},
-          {"time_to_arrive", arrivals_json(arrivals, loop.problem().period)}};
+  nlohmann::ordered_json json = {
+      {"name", loop.problem().name},
+      {"runs", tally.runs()},
+      {"seed", loop.options().seed},
+      {"starts", starts_name(loop.starts())},
+      {"successes", tally.successes()},
+      {"success_rate", tally.success_rate()},
+      {"interval", {tally.interval().lower, tally.interval().upper}},
+      {"confidence", simulation_confidence},
+      {"certified_lower", tally.certified().lower},
+      {"certified_upper", tally.certified().upper},
+      {"consistent", tally.consistent()},
+      {"same_problem", is_certified_for(loop.problem(), loop.blob())},
+      {"verdict", tally_verdict(loop, tally)},
+      {"bounds_recomputed", loop.bounds().recomputed},
+      {"endings", endings},
+      {"steps_to_arrive", arrivals_json(arrivals, 1)},
+      {"time_to_arrive", arrivals_json(arrivals, loop.problem().period)}};
+  if (loop.blob().filter()) {
+    json["ticks"] = tally.ticks().all;
+    json["overridden_share"] = tally.ticks().share();
+    json["overridden_share_random"] = tally.ticks(false).share();
+    json["overridden_share_aimed"] = tally.ticks(true).share();
+  }
+  return json;
 }
 
 }  // namespace surefoot

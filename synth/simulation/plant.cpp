@@ -147,19 +147,21 @@ std::optional<Ending> Plant::follow(Motion& motion, const Diffusion& diffusion,
   const double period = problem_.period.value_or(0);
   std::array<double, most_stretches> ends{};
   ends.fill(period);
-  const std::size_t switches = disturbance_.empty() ? 0 : randomness.index(most_stretches);
+  const std::size_t switches =
+      disturbance_.empty() || !may_switch_ ? 0 : randomness.index(most_stretches);
   for (std::size_t index = 0; index < switches; ++index) {
     ends[index] = randomness.uniform({0, period});
   }
   std::ranges::sort(ends);
   const auto* next_switch = ends.begin();
   const double ticks = problem_.feedback ? std::round(period / problem_.feedback->tick) : 1;
+  const double span = problem_.filter ? problem_.filter->holds.back() : 1;
   const double steps =
-      ticks *
-      (diffusion.empty()
-           ? 1
-           : static_cast<double>(fineness_) *
-                 diffusion_steps(integrator.fastest_rate(input_, disturbance_), period, ticks));
+      ticks * (diffusion.empty()
+                   ? 1
+                   : static_cast<double>(fineness_) *
+                         diffusion_steps(integrator.fastest_rate(input_, disturbance_),
+                                         span * period, span * ticks));
   double step = 1;
   double tick = 1;
   double acts_at = problem_.feedback && held_.empty() ? 0 : problem_.delay;
@@ -213,7 +215,10 @@ std::optional<Ending> Plant::move(std::vector<double>& state, std::size_t action
                                   std::vector<Waypoint>* path) {
   wrap_state(problem_.grid, state);
   if (problem_.dynamics.front().mean.function->flow() != nullptr) {
-    disturber_.draw(problem_.disturbance.range, randomness, disturbance_);
+    // From one short tick to the next, most changes would cancel.
+    may_switch_ = !problem_.filter || !motion_ ||
+                  randomness.index(2 * std::size_t{problem_.filter->holds.back()}) == 0;
+    if (may_switch_) disturber_.draw(problem_.disturbance.range, randomness, disturbance_);
   } else {
     for (std::size_t index = 0; index < disturbance_.size(); ++index) {
       disturbance_[index] = randomness.uniform(problem_.disturbance.range[index]);

@@ -62,7 +62,7 @@ class Plant {
                                Randomness& randomness, std::vector<Waypoint>* path = nullptr);
   /// Sets the outputs for a state, at each tick after a period's first. False ends the run.
   using Steering = std::function<bool(std::span<const double> state, std::vector<double>& outputs)>;
-  /// The same with feedback. `outputs` are those of the first tick.
+  /// The same with feedback or a filter. `outputs` are those of the first tick.
   std::optional<Ending> travel(std::vector<double>& state, std::span<const double> outputs,
                                const Steering& steering, Randomness& randomness,
                                std::vector<Waypoint>* path);
@@ -102,6 +102,7 @@ class Plant {
   Box error_range_;
   std::vector<double> reading_;
   Adversary disturber_;
+  bool may_switch_ = true;  ///< Whether the disturbance may change in this period.
   Adversary sensor_;
   /// Scratch space in continuous time. A copy of a plant makes its own when it first moves.
   std::shared_ptr<Motion> motion_;

@@ -10,6 +10,7 @@
 #include "synth/math/floats.h"
 #include "synth/model/mission/mission_trace.h"
 #include "synth/simulation/plant_referee.h"
+#include "synth/simulation/reckless_driver.h"
 #include "synth/support/error.h"
 #include "synth/support/joined.h"
 #include "synth/support/parallel.h"
@@ -20,6 +21,10 @@ namespace {
 
 Problem adopted(Problem problem, const Blob& blob, bool keeps_timing) {
   if (!keeps_timing) return adopt(std::move(problem), blob);
+  if (problem.filter && blob.filter() && problem.filter->holds != blob.filter()->holds)
+    throw InputError(
+        blob.file() +
+        ": --period does not work with a filter, whose holds are in its table; change filter.tick");
   const std::optional<double> period = problem.period;
   problem = adopt_cells(std::move(problem), blob);
   if (problem.period == period) return problem;
@@ -73,8 +78,9 @@ struct ClosedLoop::SpareJudges {
 /// Says when and how one run ends, from its true states at the decisions.
 class ClosedLoop::Scorer {
  public:
-  explicit Scorer(const ClosedLoop& loop)
+  Scorer(const ClosedLoop& loop, std::uint32_t last_step)
       : loop_(loop),
+        last_step_(last_step),
         spec_(loop.problem_.spec),
         referee_(loop.problem_),
         trace_(loop.spare_judges_ ? loop.spare_judges_->take() : nullptr) {}
@@ -88,7 +94,7 @@ class ClosedLoop::Scorer {
       arrival_ = step;
       return Ending::reached;
     }
-    if (step < spec_.horizon.value_or(loop_.options_.max_steps)) return std::nullopt;
+    if (step < last_step_) return std::nullopt;
     if (spec_.goal == Goal::safety) return Ending::stayed_safe;
     if (!spec_.horizon) return Ending::undecided;
     return trace_ && trace_->holds_at_end() ? Ending::reached : Ending::out_of_time;
@@ -97,7 +103,7 @@ class ClosedLoop::Scorer {
   void finish(Ending ending, Interval bounds, Tally& tally) {
     tally.add(ending, bounds);
     if (arrival_) tally.add_arrival(*arrival_);
-    if (ending == Ending::stayed_safe && !spec_.horizon) tally.add_cut_off();
+    if (ending == Ending::stayed_safe && spec_.horizon != last_step_) tally.add_cut_off();
     if (trace_) loop_.spare_judges_->give_back(std::move(trace_));
   }
 
@@ -117,6 +123,7 @@ class ClosedLoop::Scorer {
   }
 
   const ClosedLoop& loop_;
+  std::uint32_t last_step_;
   const Specification& spec_;
   Referee referee_;
   std::unique_ptr<TraceJudge> trace_;
@@ -209,27 +216,38 @@ Interval ClosedLoop::bounds_from(std::vector<double> start) const {
   return {std::max(promised.lower, again.lower), std::min(promised.upper, again.upper)};
 }
 
+std::uint32_t ClosedLoop::last_step() const {
+  const std::uint32_t horizon = problem_.spec.horizon.value_or(options_.max_steps);
+  return problem_.filter && options_.cuts_short ? std::min(horizon, options_.max_steps) : horizon;
+}
+
 void ClosedLoop::play(std::uint64_t index, const Controller& controller, Tally& tally,
-                      RunRecord* record) const {
+                      RunRecord* record, std::uint32_t most_steps) const {
   const StrictFloats strict;
   Randomness randomness(options_.seed, index);
   Plant plant(problem_, options_.fineness);
-  Scorer scorer(*this);
+  Scorer scorer(*this, std::min(most_steps, last_step()));
   std::vector<double> state = draw_start(randomness);
   const Interval bounds = bounds_from(state);
-  std::vector<float> measured(state.size());
+  std::optional<RecklessDriver> driver;
+  if (problem_.filter) driver.emplace(problem_);
+  std::vector<float> measured(state.size() + (driver ? problem_.inputs.dimension() : 0));
+  std::optional<Ending> ending;
   std::uint32_t tick = 0;
   std::optional<std::uint32_t> action;
   const Plant::Steering steering = [&](std::span<const double> now, std::vector<double>& outputs) {
     plant.measure(now, randomness, measured);
+    if (driver) driver->wish(now, randomness, std::span(measured).subspan(now.size()));
     const Decision decision = controller(measured, tick);
+    if (driver && !ending) tally.add_tick(driver->is_aiming(), decision.is_overridden());
     tick += tick < UINT32_MAX ? 1 : 0;
     outputs.assign(decision.input.begin(), decision.input.end());
     action = decision.action;
-    return action && (!problem_.feedback || outputs.size() == problem_.feedback->names.size());
+    if (driver && decision.next && decision.next->previous > 0)
+      action = decision.next->previous - 1;
+    return action && (!blob_.has_ticks() || outputs.size() == blob_.output_names().size());
   };
   std::vector<double> outputs;
-  std::optional<Ending> ending;
   for (std::uint32_t step = 0; !ending; ++step) {
     // Before wrapping, whose rounding could move a start off a face.
     ending = scorer.ending_at(state, step);
@@ -238,9 +256,10 @@ void ClosedLoop::play(std::uint64_t index, const Controller& controller, Tally& 
     if (record != nullptr) {
       record->states.push_back(state);
       record->actions.push_back(*action);
+      if (driver) record->inputs.push_back(outputs);
     }
     std::vector<Waypoint>* path = record != nullptr ? &record->paths.emplace_back() : nullptr;
-    ending = problem_.feedback ? plant.travel(state, outputs, steering, randomness, path)
+    ending = blob_.has_ticks() ? plant.travel(state, outputs, steering, randomness, path)
                                : plant.travel(state, *action, randomness, path);
   }
   scorer.finish(ending.value_or(Ending::no_action), bounds, tally);
@@ -252,16 +271,16 @@ void ClosedLoop::play(std::uint64_t index, const Controller& controller, Tally& 
 
 void ClosedLoop::run(std::uint64_t index, const Controller& controller, Tally& tally,
                      Trajectory* trajectory) const {
-  if (trajectory == nullptr) return play(index, controller, tally, nullptr);
+  if (trajectory == nullptr) return play(index, controller, tally, nullptr, UINT32_MAX);
   RunRecord record;
-  play(index, controller, tally, &record);
+  play(index, controller, tally, &record, UINT32_MAX);
   trajectory->insert(trajectory->end(), record.states.begin(), record.states.end());
 }
 
 RunRecord ClosedLoop::record(std::uint64_t index, const Controller& controller) const {
   RunRecord record;
   Tally unused;
-  play(index, controller, unused, &record);
+  play(index, controller, unused, &record, problem_.filter ? 1000 : UINT32_MAX);
   return record;
 }
 
@@ -270,7 +289,7 @@ std::uint32_t default_max_steps(Goal goal) {
 }
 
 std::uint64_t default_runs(const Blob& blob, std::uint64_t usual) {
-  if (!blob.feedback()) return usual;
+  if (!blob.has_ticks()) return usual;
   const std::uint64_t ticks = std::uint64_t{blob.ticks()} * blob.horizon().value_or(1000);
   return std::clamp<std::uint64_t>(1000 * usual / (ticks + 1), 1, usual);
 }
@@ -279,7 +298,7 @@ Tally simulate(const ClosedLoop& loop, const Progress& progress) {
   const std::size_t threads = thread_count(loop.problem().settings.threads);
   const std::uint64_t runs = loop.options().runs;
   std::vector<Tally> tallies(threads);
-  parallel_for(threads, runs, loop.blob().feedback() ? 1 : 64, [&](Chunk chunk) {
+  parallel_for(threads, runs, loop.blob().has_ticks() ? 1 : 64, [&](Chunk chunk) {
     const Controller controller = host_controller(loop.blob());
     Tally tally;
     for (std::size_t run = chunk.begin; run < chunk.end; ++run) loop.run(run, controller, tally);

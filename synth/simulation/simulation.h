@@ -33,6 +33,8 @@ struct SimulationOptions {
   /// Whether the problem's period and horizon stay, and are not replaced by the policy's.
   bool keeps_timing = false;
   bool needs_bounds = true;  ///< If false, none is ever computed again.
+  bool cuts_short =
+      false;  ///< Whether `max_steps` also cuts off a filter's runs within their duration.
 };
 
 /// Where runs start. `grid` stands in for `free_cells` when no cell is free.
@@ -40,7 +42,7 @@ enum class Starts { point, initial_box, free_cells, grid };
 
 /// What a loop asks about every state of a run in turn, the last one too, as the sensor measures
 /// it. It keeps a mission's mode itself, and starts afresh at step 0. With feedback it is asked at
-/// every tick, and the step counts those.
+/// every tick, and the step counts those. For a filter, the wish follows the state.
 ///
 /// Firmware has the same name for the runtime's controller. Made from a policy, this is that one.
 class Controller
@@ -72,6 +74,8 @@ struct RunRecord {
   std::vector<std::uint32_t> actions;        ///< By step.
   std::vector<std::vector<Waypoint>> paths;  ///< By step; each is empty in discrete time.
   Ending ending = Ending::undecided;
+  /// By step, for a filter: what it gave the plant.
+  std::vector<std::vector<double>> inputs = {};
 };
 
 /// The nearest floats, which may lie in another cell than the state.
@@ -94,7 +98,7 @@ class ClosedLoop {
   /// Plays the run with this index and adds it to `tally`. Several threads may call it at once.
   void run(std::uint64_t index, const surefoot::Controller& controller, Tally& tally,
            Trajectory* trajectory = nullptr) const;
-  /// Plays the same run, and keeps all of it.
+  /// Plays the same run, and keeps all of it; of a filter's, the first thousand ticks.
   RunRecord record(std::uint64_t index, const surefoot::Controller& controller) const;
 
  private:
@@ -106,7 +110,8 @@ class ClosedLoop {
   std::vector<double> draw_start(Randomness& randomness) const;
   Interval bounds_from(std::vector<double> start) const;
   void play(std::uint64_t index, const surefoot::Controller& controller, Tally& tally,
-            RunRecord* record) const;
+            RunRecord* record, std::uint32_t most_steps) const;
+  std::uint32_t last_step() const;
 
   Problem problem_;
   const Blob& blob_;

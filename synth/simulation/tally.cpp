@@ -2,6 +2,7 @@
 
 #include <surefoot/policy.h>
 
+#include <algorithm>
 #include <cmath>
 #include <numeric>
 
@@ -28,6 +29,7 @@ void Tally::add(const Tally& other) {
   lower_sum_ += other.lower_sum_;
   upper_sum_ += other.upper_sum_;
   cut_off_ += other.cut_off_;
+  std::ranges::transform(ticks_, other.ticks_, ticks_.begin(), std::plus());
   for (const auto& [step, count] : other.arrivals_) arrivals_[step] += count;
 }
 

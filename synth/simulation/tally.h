@@ -40,6 +40,18 @@ struct Arrivals {
   double mean = 0;
 };
 
+/// Of a filter.
+struct TickCounts {
+  std::uint64_t all = 0;
+  std::uint64_t overridden = 0;
+
+  /// NaN without ticks.
+  double share() const { return static_cast<double>(overridden) / static_cast<double>(all); }
+  TickCounts operator+(TickCounts other) const {
+    return {all + other.all, overridden + other.overridden};
+  }
+};
+
 /// What some runs came to. It counts in integers, so the order of adding does not matter.
 class Tally {
  public:
@@ -51,6 +63,13 @@ class Tally {
   /// For a run that was added as `stayed_safe`, but might have failed had it gone on for ever.
   void add_cut_off() { ++cut_off_; }
 
+  void add_tick(bool is_aimed, bool is_overridden) {
+    ticks_[is_aimed ? 1 : 0] = ticks(is_aimed) + TickCounts{1, is_overridden ? 1U : 0U};
+  }
+
+  /// Those whose wish was aimed at a danger, or else was random.
+  TickCounts ticks(bool is_aimed) const { return ticks_[is_aimed ? 1 : 0]; }
+  TickCounts ticks() const { return ticks(false) + ticks(true); }
   std::uint64_t runs() const;
   std::uint64_t count(Ending ending) const { return counts_[static_cast<std::size_t>(ending)]; }
   std::uint64_t successes() const { return count(Ending::reached) + count(Ending::stayed_safe); }
@@ -73,6 +92,7 @@ class Tally {
   std::uint64_t lower_sum_ = 0;  ///< In the runtime's 65535ths.
   std::uint64_t upper_sum_ = 0;
   std::uint64_t cut_off_ = 0;
+  std::array<TickCounts, 2> ticks_{};
   std::map<std::uint32_t, std::uint64_t> arrivals_;  ///< Runs by step.
 };
 

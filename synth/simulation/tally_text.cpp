@@ -78,6 +78,15 @@ std::string tally_text(const ClosedLoop& loop, const Tally& tally) {
   if (const std::optional<Arrivals> arrivals = tally.arrivals()) {
     text += fmt::format("  Arrival time  {}\n", arrivals_text(*arrivals, loop.problem().period));
   }
+  if (tally.ticks().all != 0) {
+    text += fmt::format("  Overridden    {:.1f}% of {}", 100 * tally.ticks().share(),
+                        counted(tally.ticks().all, "tick"));
+    if (tally.ticks(false).all != 0 && tally.ticks(true).all != 0) {
+      text += fmt::format(": {:.1f}% of the random wishes, and {:.1f}% of those aimed at a danger",
+                          100 * tally.ticks(false).share(), 100 * tally.ticks(true).share());
+    }
+    text += '\n';
+  }
   if (tally.cut_off() != 0) {
     text += fmt::format(
         "  Safe runs were cut off by --max-steps {}, so they test the lower bound only.\n",

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 #include <algorithm>
+#include "synth/solver/filter/filter_engine.h"
 #include "synth/solver/frontier/frontier_engine.h"
 #include "synth/solver/tensor/tensor_engine.h"
 #include "synth/support/error.h"
@@ -20,10 +21,14 @@ double work_on(Engine kind, const Problem& problem, Outline outline) {
 }  // namespace
 
 const SolverEngine& engine(Engine kind) {
+  if (kind == Engine::filter) return filter_engine();
   return kind == Engine::frontier ? frontier_engine() : tensor_engine();
 }
 
 Engine engine_for(const Problem& problem) {
+  if (problem.filter) return Engine::filter;
+  if (problem.settings.engine == Engine::filter)
+    throw KeyError("solver.engine", "the filter engine needs a [filter]");
   const char* beyond_tensor = tensor_engine().lacks(problem);
   const bool beyond_frontier = frontier_engine().lacks(problem) != nullptr;
   Engine kind = problem.settings.engine;
@@ -45,7 +50,7 @@ Engine engine_for(const Problem& problem) {
 
 Engine quickest_engine(const Problem& problem) {
   const Engine usual = engine_for(problem);
-  if (problem.settings.engine != Engine::automatic || usual == Engine::frontier) return usual;
+  if (problem.settings.engine != Engine::automatic || usual != Engine::tensor) return usual;
   const Outline shape = outline(problem);
   return work_on(Engine::frontier, problem, shape) < work_on(usual, problem, shape)
              ? Engine::frontier

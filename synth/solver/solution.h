@@ -37,12 +37,19 @@ inline Problem as_analysed(Problem problem, const Analysis& analysis) {
   return problem;
 }
 
+/// Of a filter's cells that are not inside the avoid set. The rest are lost.
+struct FilterShares {
+  double free = 0;
+  double guarded = 0;
+};
+
 /// Figures over the free cells: those that the lower bound labels neither reach nor avoid.
 struct Summary {
   std::size_t free_cells = 0;
   double mean_lower = 0;
   double mean_gap = 0;
   double max_lower = 0;
+  std::optional<FilterShares> shares = {};
 
   Interval mean_bounds() const { return {mean_lower, mean_lower + mean_gap}; }
 };

@@ -36,6 +36,7 @@ struct Search {
   std::string example;
   double most;                ///< Times linear_7d.
   std::size_t kibibytes = 0;  ///< No limit.
+  double free_share = 0;      ///< The least, of a filter.
 };
 
 std::string bound_text(const Measurement& run) {
@@ -82,10 +83,20 @@ bool print_robots() {
 }
 
 bool print_search() {
-  std::vector<Search> searches = {{"balance", 5},           {"landing", 5},       {"swing_up", 5},
-                                  {"cruise", 20},           {"rover", 20},        {"drone", 100},
-                                  {"cart_pole_loop", 2, 2}, {"crane", 10, 16},    {"car", 30, 96},
-                                  {"segway", 30, 96},       {"quadrotor", 30, 96}};
+  std::vector<Search> searches = {{"balance", 5},
+                                  {"landing", 5},
+                                  {"swing_up", 5},
+                                  {"cruise", 20},
+                                  {"rover", 20},
+                                  {"drone", 100},
+                                  {"cart_pole_loop", 2, 2},
+                                  {"crane", 10, 16},
+                                  {"car", 30, 96},
+                                  {"segway", 30, 96},
+                                  {"quadrotor", 30, 96},
+                                  {"follow", 10, 48, 0.65},
+                                  {"teleop", 10, 16, 0.9},
+                                  {"geofence", 30, 48, 0.55}};
   for (const Robot& robot : robots()) {
     const double most = robot.cells.size() == 2 ? 5 : robot.cells.size() == 3 ? 20 : 100;
     searches.push_back({robot.example, most, robot.kibibytes});
@@ -101,13 +112,18 @@ bool print_search() {
       Table::row({search.example, "skipped: set SUREFOOT_DATA_DIR"});
       continue;
     }
-    const bool is_met = found->whole() <= search.most * unit && found->initial_lower >= 0.99 &&
+    const double share = found->summary.shares.value_or(FilterShares()).free;
+    const bool is_met = share >= search.free_share && found->whole() <= search.most * unit &&
+                        found->initial_lower >= 0.99 &&
                         (bytes == 0 || found->policy_bytes <= bytes);
     const std::string size = bytes > 0 ? fmt::format(", {} KiB", search.kibibytes) : "";
-    Table::row({search.example, std::to_string(found->cells), bound_text(*found),
+    Table::row({search.example, std::to_string(found->cells),
+                bound_text(*found) + (share > 0 ? fmt::format(", {:.3f} free", share) : ""),
                 std::to_string(found->policy_bytes), rounded(found->whole()),
                 rounded(found->whole() / unit),
-                table.verdict(is_met, fmt::format("{}, 0.99{}", search.most, size))});
+                table.verdict(is_met,
+                              fmt::format("{}, 0.99{}", search.most, size) +
+                                  (share > 0 ? fmt::format(", {} free", search.free_share) : ""))});
   }
   return table.all_met();
 }

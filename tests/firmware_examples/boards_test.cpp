@@ -144,6 +144,23 @@ TEST_CASE_FIXTURE(Workbench, "the segway balances its way to the charger on the 
   CHECK(ran.json()["successes"] == 2);
 }
 
+TEST_CASE_FIXTURE(Workbench, "each board guards the rover as the host does") {
+  synthesize("teleop.toml", {"--cells", "32,32,16", "--duration", "20"});
+  sweep_from_region();
+}
+
+TEST_CASE("the guard keeps a driver at full throttle on the rail, and hands back") {
+  for (const EmulatedBoard& board : emulated_boards) {
+    CAPTURE(board.name);
+    const std::unique_ptr<Link> link = open_command(board.command("guard.elf"));
+    std::string text;
+    for (int waits = 0; waits < 1000 && std::ranges::count(text, '\n') < 40; ++waits)
+      text += link->receive(Seconds(0.2));
+    CHECK_MESSAGE(text.starts_with("free\r\noverridden\r\nfree\r\n"), text);
+    CHECK(text.find("not covered") == std::string::npos);
+  }
+}
+
 TEST_CASE_FIXTURE(Workbench, "an erased region, a half-written one and an old policy are refused") {
   synthesize("car_parking.toml", {"--horizon", "3"});
   const std::string policy = read("p.policy");
@@ -195,7 +212,7 @@ TEST_CASE("each board's timer runs at the rate that it states") {
 
 TEST_CASE("the runtime needs nothing from outside itself, and has no global data") {
   for (const EmulatedBoard& board : emulated_boards) {
-    for (const std::string file : {"policy", "controller", "frame", "hil"}) {
+    for (const std::string file : {"policy", "controller", "filter", "frame", "hil"}) {
       const Ran ran =
           run_program({board.tool_prefix + "nm", "--format=posix",
                        board.file("runtime/CMakeFiles/surefoot_runtime.dir/src/surefoot/" + file +
@@ -203,7 +220,7 @@ TEST_CASE("the runtime needs nothing from outside itself, and has no global data
       REQUIRE(ran.printed("surefoot_"));
       std::istringstream symbols(ran.out);
       for (std::string name, kind, rest; symbols >> name >> kind && std::getline(symbols, rest);) {
-        const bool is_own = (file == "hil" || file == "controller") && kind == "U" &&
+        const bool is_own = file != "policy" && file != "frame" && kind == "U" &&
                             (name.starts_with("surefoot_") || name.starts_with("_ZN8surefoot"));
         // A feedback law takes the compiler's own floats where the core has none.
         const bool is_float =
@@ -234,6 +251,8 @@ TEST_CASE("the runtime keeps to its budgets of code, stack and instructions") {
   CHECK(figure("RV32IMAC", 4) <= 400);
   CHECK(figure("Cortex-M4F", 1, "Controller") <= 1536);
   CHECK(figure("Cortex-M4F", 2, "Controller") <= 1000);
+  CHECK(figure("Cortex-M0", 4, "Controller") <= 600);
+  CHECK(figure("Cortex-M0", 5, "Controller") <= 600);
 }
 
 TEST_CASE_FIXTURE(Workbench, "a policy too large for the board fails the build, with both sizes") {

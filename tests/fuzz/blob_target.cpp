@@ -64,12 +64,18 @@ void check_tick(const Policy& policy, std::array<std::uint32_t, 3> moment,
   controller.state().run.mode = moment[1];
   controller.state().previous = moment[2];
   controller.state().phase = moment[0] % 3;
-  controller.state().ended = moment[0] % 11 == 10 ? moment[2] : 0;
+  controller.state().status = moment[0] % 11 == 10 ? moment[2] : 0;
   std::vector<float> output(policy.output_count());
-  const Outcome outcome = controller.tick(state.data(), state.size(), output.data(), output.size());
-  promise(outcome <= Outcome::invalid_state || outcome == Outcome::not_loaded,
+  const bool is_filter =
+      controller.state().checked_bytes != nullptr && controller.state().backups != nullptr;
+  const std::vector<float> wish(is_filter ? output.size() : 0, moment[0] % 2 == 0 ? NAN : INFINITY);
+  const Outcome outcome = controller.tick(state.data(), state.size(), wish.data(), wish.size(),
+                                          output.data(), output.size());
+  promise(outcome <= Outcome::invalid_state || outcome == Outcome::not_loaded ||
+              (is_filter && outcome == Outcome::wrong_size),
           "a controller answers or refuses");
-  promise(outcome != Outcome::act || controller.action() < policy.action_count(),
+  promise(outcome != Outcome::act || controller.action() < policy.action_count() ||
+              (is_filter && !controller.overridden()),
           "its action exists");
   promise(std::ranges::all_of(output, [](float x) { return std::isfinite(x); }),
           "its outputs are finite");

@@ -205,6 +205,25 @@ def test_the_example_lands() -> None:
     assert "reached after" in ran.stdout, ran.stderr
 
 
+def test_the_example_learns_without_a_crash() -> None:
+    ran = run(sys.executable, EXAMPLES / "learn_behind_filter.py")
+    assert "With the filter: 0 crashes" in ran.stdout, ran.stderr
+    assert "Without the filter: 0 crashes" not in ran.stdout
+
+
+def test_a_filter_takes_a_wish_and_no_other_policy_does() -> None:
+    controller = surefoot.Controller(surefoot.Policy.load(ROOT / "tests/runtime/filter.policy"))
+    decision = controller.tick([2.0], [0.3])
+    assert decision.input is not None and decision.input[0] == np.float32(0.3)
+    assert controller.covered and not controller.overridden
+    with pytest.raises(surefoot.InputError, match="needs a wish"):
+        controller.tick([2.0])
+    with pytest.raises(surefoot.InputError, match="a wish needs one number for each of speed"):
+        controller.tick([2.0], [0.3, 0.3])
+    with pytest.raises(surefoot.InputError, match="no filter"):
+        surefoot.Controller(surefoot.synthesize(walker()).policy).tick([2.0], [0.3])
+
+
 def test_a_result_survives_pickling_twice() -> None:
     result = surefoot.synthesize(walker())
     copy = pickle.loads(pickle.dumps(pickle.loads(pickle.dumps(result))))

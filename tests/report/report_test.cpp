@@ -227,6 +227,18 @@ TEST_CASE("a mission's page has its true shapes, its modes, and the runs against
   CHECK(mentions(seen["inMode1"], "step 0: reached"));
 }
 
+TEST_CASE("a filter's page maps the free, the guarded and the lost cells") {
+  const Scratch scratch;
+  REQUIRE(
+      scratch.run({"synth", SUREFOOT_SOURCE_DIR "/tests/runtime/filter.toml", "--report", "a.html"})
+          .status == 0);
+  json seen = browse(scratch.read("a.html"), R"(
+    seen.kinds = [3.5, 4.5, 5.5].map((cell) => hoverAt(cell / 32, 0.5).split("\n")[1]);
+    seen.colours = new Set([3, 4, 5].map((cell) => String(pixelAt("lower", cell, 0)))).size;)");
+  CHECK(seen["kinds"] == json{"lost", "guarded", "free"});
+  CHECK(seen["colours"] == 3);
+}
+
 TEST_CASE("synth and simulate write reports, with bounds even if the policy leaves them out") {
   const Scratch scratch;
   const std::string problem = example("car_parking.toml");

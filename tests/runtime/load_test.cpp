@@ -103,7 +103,7 @@ TEST_CASE("another version and every unknown feature are refused as such") {
     CHECK(load_status(resealed_with(whole, header, header, version)) ==
           LoadStatus::unsupported_version);
   }
-  for (unsigned bit = 5; bit < 32; ++bit) {
+  for (unsigned bit = 6; bit < 32; ++bit) {
     CHECK(load_status(resealed_with(whole, header, header + 4, 1U << bit)) ==
           LoadStatus::unsupported_feature);
   }

@@ -1,4 +1,5 @@
-// Runs every kind of policy. Firmware that calls it compiles this file beside policy.cpp.
+// Runs every kind of policy but a filter. Firmware that calls it compiles this file beside
+// policy.cpp.
 #include "detail/control.h"
 
 using namespace surefoot::detail;
@@ -42,26 +43,26 @@ void write_outputs(const surefoot_controller_t& controller, uint32_t command, co
 
 }  // namespace
 
-void surefoot_controller_start(surefoot_controller_t* controller, const surefoot_policy_t* policy) {
+SUREFOOT_NEVER_INLINE void surefoot_controller_start(surefoot_controller_t* controller,
+                                                     const surefoot_policy_t* policy) {
   start_controller(*controller, *policy);
 }
 
-surefoot_outcome_t surefoot_tick(surefoot_controller_t* controller, const float* state,
-                                 size_t state_count, const float* /*wish*/, size_t wish_count,
-                                 float* output, size_t output_count) {
+surefoot_outcome_t surefoot_tick_alone(surefoot_controller_t* controller, const float* state,
+                                       size_t state_count, float* output, size_t output_count) {
   const surefoot_policy_t& policy = *controller->run.policy;
   if (!read_control(*controller)) return SUREFOOT_NOT_LOADED;
-  if (state_count != policy.state_count || wish_count != 0 ||
+  if (state_count != policy.state_count || controller->backups != nullptr ||
       output_count != controller->output_count) {
     return SUREFOOT_WRONG_SIZE;
   }
   if (controller->ticks == 0) return decide_once(*controller, state, output, output_count);
-  uint32_t ended = controller->ended;
+  uint32_t ended = controller->status;
   if (ended == SUREFOOT_ACT &&
       (controller->phase == 0 || controller->previous - 1 >= policy.action_count)) {
     const surefoot_outcome_t outcome = decide_once(*controller, state, nullptr, 0);
     if (outcome > SUREFOOT_EXPIRED) return outcome;
-    ended = controller->ended = outcome;
+    ended = controller->status = outcome;
   } else if (ended > SUREFOOT_EXPIRED || has_nan(state, state_count)) {
     ended = SUREFOOT_INVALID_STATE;
   }

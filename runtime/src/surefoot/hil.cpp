@@ -87,8 +87,21 @@ struct Moment {
   uint32_t previous;
 };
 
-bool has_feedback(const surefoot_controller_t& controller) {
-  return controller.checked_bytes != nullptr && controller.ticks != 0;
+bool is_filter(const surefoot_controller_t& controller) {
+  return controller.checked_bytes != nullptr && controller.backups != nullptr;
+}
+
+/// Whether only `surefoot_tick` gives its outputs.
+bool needs_tick(const surefoot_controller_t& controller) {
+  return controller.checked_bytes != nullptr &&
+         (controller.ticks != 0 || controller.backups != nullptr);
+}
+
+void take_floats(Request& request, uint32_t count, float* values) {
+  for (uint32_t index = 0; index != count; ++index) {
+    const uint32_t bits = request.take(4);
+    copy_word(&bits, values + index);
+  }
 }
 
 void resume(surefoot_controller_t& controller, const Moment& moment) {
@@ -115,8 +128,8 @@ void answer_hello(surefoot_hil_t& target, Request& request, Reply& reply) {
   }
   target.greeted = 1;
   reply.begin(SUREFOOT_HIL_HELLO);
-  const bool lacks_law = has_feedback(target.controller) && target.tick == nullptr;
-  reply.put(lacks_law ? uint8_t{SUREFOOT_LOAD_UNSUPPORTED_FEATURE} : target.load_status, 1);
+  const bool lacks_tick = needs_tick(target.controller) && target.tick == nullptr;
+  reply.put(lacks_tick ? uint8_t{SUREFOOT_LOAD_UNSUPPORTED_FEATURE} : target.load_status, 1);
   reply.put(policy.size, 4);
   reply.put(loaded ? policy.crc32 : 0, 4);
   reply.put(proof, 4);
@@ -132,31 +145,31 @@ void answer_decide(surefoot_hil_t& target, Request& request, Reply& reply) {
     return reply.refuse(SUREFOOT_HIL_BAD_REQUEST);
   }
   float state[SUREFOOT_HIL_MAX_VALUES];
-  for (uint32_t axis = 0; axis != states; ++axis) {
-    const uint32_t bits = request.take(4);
-    copy_word(&bits, state + axis);
-  }
+  take_floats(request, states, state);
   const bool has_mode = policy.mode_count != 0;
   const Moment moment = {step, has_mode ? request.take(4) : 0,
                          needs_controller(policy) ? request.take(4) : 0};
   surefoot_controller_t& controller = target.controller;
-  const bool runs_law = has_feedback(controller);
+  const bool ticks_itself = needs_tick(controller);
   resume(controller, moment);
-  if (runs_law) {
+  if (ticks_itself) {
     controller.phase = request.take(4);
-    controller.ended = request.take(1);
+    controller.status = request.take(1);
   }
-  if (request.failed || (runs_law && target.tick == nullptr))
+  float input[SUREFOOT_HIL_MAX_VALUES];
+  const uint32_t wishes = is_filter(controller) ? policy.input_count : 0;
+  take_floats(request, wishes, input);
+  if (request.failed || (ticks_itself && target.tick == nullptr))
     return reply.refuse(SUREFOOT_HIL_BAD_REQUEST);
 
-  float input[SUREFOOT_HIL_MAX_VALUES];
   const uint32_t before = read_ticks(*target.port);
   const surefoot_outcome_t outcome =
-      runs_law ? target.tick(&controller, state, states, nullptr, 0, input, controller.output_count)
-               : look_up_next(controller, state, input);
+      ticks_itself
+          ? target.tick(&controller, state, states, input, wishes, input, controller.output_count)
+          : look_up_next(controller, state, input);
   const uint32_t ticks = read_ticks(*target.port) - before;
 
-  const bool has_written = outcome <= (runs_law ? SUREFOOT_EXPIRED : SUREFOOT_ACT);
+  const bool has_written = outcome <= (ticks_itself ? SUREFOOT_EXPIRED : SUREFOOT_ACT);
   const uint32_t inputs = has_written ? controller.output_count : 0;
   reply.begin(SUREFOOT_HIL_DECIDE);
   reply.put(ticks, 4);
@@ -165,11 +178,11 @@ void answer_decide(surefoot_hil_t& target, Request& request, Reply& reply) {
   reply.put(inputs, 1);
   for (uint32_t index = 0; index != inputs; ++index) reply.put(bits_of(input[index]), 4);
   if (has_mode) reply.put(controller.run.mode, 4);
-  if (runs_law) {
+  if (ticks_itself) {
     reply.put(controller.run.step, 4);
     reply.put(controller.previous, 4);
     reply.put(controller.phase, 4);
-    reply.put(controller.ended, 1);
+    reply.put(controller.status, 1);
   }
   reply.end();
 }
@@ -202,15 +215,29 @@ uint32_t stored_chance(const surefoot_policy_t& policy, const surefoot_table_t& 
   return surefoot::detail::read_table(table, index);
 }
 
-uint32_t hash_answers(uint32_t hash, surefoot_controller_t& controller, const Moment& first,
+/// A filter's tick with no backup under way, and a wish of zeros.
+surefoot_outcome_t filter_afresh(surefoot_hil_t& target, const float* state, float* input) {
+  const uint32_t count = target.policy.input_count;
+  const uint32_t zero = 0;
+  for (uint32_t index = 0; index != count; ++index) copy_word(&zero, input + index);
+  target.controller.phase = target.controller.status = 0;
+  return target.tick(&target.controller, state, target.policy.state_count, input, count, input,
+                     count);
+}
+
+uint32_t hash_answers(uint32_t hash, surefoot_hil_t& target, const Moment& first,
                       const float* state, uint32_t steps) {
+  surefoot_controller_t& controller = target.controller;
+  const bool filters = is_filter(controller) && target.tick != nullptr;
   const surefoot_policy_t& policy = *controller.run.policy;
   for (uint32_t step = 0; step != steps; ++step) {
     float input[SUREFOOT_HIL_MAX_VALUES];
     const Moment moment = {first.step + step, first.mode, first.previous};
     resume(controller, moment);
-    const surefoot_outcome_t outcome = look_up_next(controller, state, input);
+    const surefoot_outcome_t outcome =
+        filters ? filter_afresh(target, state, input) : look_up_next(controller, state, input);
     hash = hash_byte(hash, outcome);
+    if (filters) hash = hash_word(hash_byte(hash, controller.status), controller.phase);
     if (policy.mode_count != 0) hash = hash_word(hash, controller.run.mode);
     if (outcome != SUREFOOT_ACT) continue;
     hash = hash_word(hash, controller.previous - 1);
@@ -248,7 +275,7 @@ void answer_sweep(surefoot_hil_t& target, Request& request, Reply& reply) {
     for (int corner = 0; corner != 2; ++corner) {
       float state[SUREFOOT_HIL_MAX_VALUES];
       find_corner(policy, span, corner == 1, state);
-      hash = hash_answers(hash_word(hash, bounds), target.controller, first, state, steps);
+      hash = hash_answers(hash_word(hash, bounds), target, first, state, steps);
       // A corner's guarantee reads all the cells that meet there, which is too slow for every span.
       if (!has_mode || done != 0) continue;
       const surefoot_guarantee_t guarantee = surefoot_guarantee(&policy, state, axes);

@@ -56,9 +56,9 @@ typedef struct {
 surefoot_load_status_t surefoot_hil_start(surefoot_hil_t* target, const surefoot_hil_port_t* port,
                                           const void* region, size_t capacity);
 
-/* Call it next, to run policies with feedback too. The firmware then needs controller.cpp, and
- * floating point. */
-static inline void surefoot_hil_allow_feedback(surefoot_hil_t* target) {
+/* Call it next, to run filters and policies with feedback too. The firmware then needs
+ * controller.cpp, filter.cpp and floating point. */
+static inline void surefoot_hil_use_controller(surefoot_hil_t* target) {
   target->tick = surefoot_tick;
 }
 

@@ -31,7 +31,7 @@ enum TableField : uint32_t { strides_field, layer_stride_field, levels_field, wo
 enum HeaderWord : uint32_t { version_word, features_word, size_word, crc_word, header_words };
 
 constexpr uint32_t file_identifier = 0x45525553;  // "SURE", which a big-endian core won't find.
-constexpr uint32_t known_features = 31;
+constexpr uint32_t known_features = 63;
 constexpr uint32_t controller_feature = 8;  // This one and those above it need the controller.
 constexpr uint32_t max_blob_bytes = 0x80000000;
 constexpr uint32_t max_axes = 64;
@@ -154,10 +154,11 @@ SUREFOOT_NEVER_INLINE bool load_content(Reader& reader, surefoot_policy_t& polic
   for (uint32_t mode = 0; mode != policy.mode_count; ++mode) {
     if (as_words(policy.modes)[mode] > offset) offset = as_words(policy.modes)[mode];
   }
+  reader.words(backups_field);
   const uint32_t root = reader.table;
   uint32_t field = first_table_field;
   uint32_t last_layer = policy.last_layer;
-  uint32_t limit = policy.action_count + 1;
+  uint32_t limit = policy.action_count + 1 + reader.count;
   for (uint32_t index = 0; index != tables; ++index, ++field) {
     if (index == modes_table) {
       field = next_modes_field;

@@ -176,12 +176,30 @@ class Controller {
   /// unless the policy has feedback: see surefoot_tick.
   Outcome tick(const float* state, size_t state_count, float* output, size_t output_count) {
     return static_cast<Outcome>(
-        surefoot_tick(&state_, state, state_count, nullptr, 0, output, output_count));
+        surefoot_tick_alone(&state_, state, state_count, output, output_count));
   }
   template <size_t States, size_t Outputs>
   Outcome tick(const float (&state)[States], float (&output)[Outputs]) {
     return tick(state, States, output, Outputs);
   }
+
+  /// The same for a filter: `output` is the wish, or else a backup.
+  Outcome tick(const float* state, size_t state_count, const float* wish, size_t wish_count,
+               float* output, size_t output_count) {
+    return static_cast<Outcome>(
+        surefoot_tick(&state_, state, state_count, wish, wish_count, output, output_count));
+  }
+
+  template <size_t States, size_t Wishes, size_t Outputs>
+  Outcome tick(const float (&state)[States], const float (&wish)[Wishes],
+               float (&output)[Outputs]) {
+    return tick(state, States, wish, Wishes, output, Outputs);
+  }
+
+  /// Whether a filter's last tick gave a backup in place of the wish.
+  bool overridden() const { return has_status(SUREFOOT_OVERRIDDEN); }
+  /// Whether its certificate covers the run from that tick's state on.
+  bool covered() const { return has_status(SUREFOOT_COVERED); }
 
   /// The decisions so far.
   uint32_t step() const { return state_.run.step; }
@@ -193,6 +211,10 @@ class Controller {
   surefoot_controller_t& state() { return state_; }
 
  private:
+  bool has_status(uint32_t bit) const {
+    return (state_.status & bit) != 0 && state_.backups != nullptr;
+  }
+
   surefoot_controller_t state_;
 };
 

@@ -87,13 +87,20 @@ typedef struct {
   uint32_t mode; /* A mission is won at mode_count, and lost above it. */
 } surefoot_run_t;
 
-/* All that is kept between two ticks. The members down to `ended` may be read, saved and put back.
+/* The bits of a controller's `status` after a filter's tick. */
+#define SUREFOOT_COVERED 1U    /* The certificate covers the run from here on. */
+#define SUREFOOT_OVERRIDDEN 2U /* The output is a backup, and not the wish. */
+
+/* All that is kept between two ticks. The members down to `status` may be read, saved and put back.
  */
 typedef struct {
   surefoot_run_t run;
   uint32_t previous; /* One more than the index of the last action; 0 before the first. */
-  uint32_t phase;    /* With feedback: the ticks since the last decision, or 0 if one is due. */
-  uint32_t ended;    /* With feedback: the outcome that has ended the run, or SUREFOOT_ACT. */
+  /* With feedback: the ticks since the last decision, or 0 if one is due. For a filter: the ticks
+   * that its backup has left. */
+  uint32_t phase;
+  /* With feedback: the outcome that has ended the run, or SUREFOOT_ACT. For a filter: see above. */
+  uint32_t status;
 
   const void* checked_bytes; /* The rest is private, and is about the blob at this address. */
   uint32_t checked_crc32;
@@ -106,6 +113,7 @@ typedef struct {
   const float* limits;
   const float* offsets;
   const float* gains;
+  const uint32_t* backups; /* Null unless the policy is a filter. */
 } surefoot_controller_t;
 
 /* Checks the `size` bytes of a blob, and uses them in place. */
@@ -129,16 +137,32 @@ void surefoot_start(surefoot_run_t* run, const surefoot_policy_t* policy);
 surefoot_outcome_t surefoot_next(surefoot_run_t* run, const float* state, size_t state_count,
                                  float* input, size_t input_count, uint32_t* action);
 
-/* Begins a run of any kind of policy, which must outlive it. These four are in controller.cpp. */
+/* Begins a run of any kind of policy, which must outlive it. From here to surefoot_output_count,
+ * firmware needs controller.cpp and filter.cpp. */
 void surefoot_controller_start(surefoot_controller_t* controller, const surefoot_policy_t* policy);
 
-/* Call it once in every surefoot_tick_ns, with the measured state. Only SUREFOOT_ACT writes
- * `output`, unless the policy has feedback: then the outcomes up to SUREFOOT_EXPIRED do, and the
- * first that ends the run is repeated while the loop tracks the command at rest. `wish` is null and
- * `wish_count` 0. */
+/* Call it once in every surefoot_tick_ns, with the measured state. `wish` is what another
+ * controller asks of a filter; for any other policy it is null, and `wish_count` 0.
+ *
+ * Only SUREFOOT_ACT writes `output`, unless the policy has feedback or is a filter: then the
+ * outcomes up to SUREFOOT_EXPIRED do. With feedback, the first that ends the run is repeated while
+ * the loop tracks the command at rest. A filter goes on guarding. */
 surefoot_outcome_t surefoot_tick(surefoot_controller_t* controller, const float* state,
                                  size_t state_count, const float* wish, size_t wish_count,
                                  float* output, size_t output_count);
+
+/* Private to the runtime. These keep the filter's code out of firmware that never has a wish. */
+surefoot_outcome_t surefoot_tick_alone(surefoot_controller_t* controller, const float* state,
+                                       size_t state_count, float* output, size_t output_count);
+static inline surefoot_outcome_t surefoot_tick_either(surefoot_controller_t* controller,
+                                                      const float* state, size_t state_count,
+                                                      const float* wish, size_t wish_count,
+                                                      float* output, size_t output_count) {
+  return wish_count == 0 ? surefoot_tick_alone(controller, state, state_count, output, output_count)
+                         : surefoot_tick(controller, state, state_count, wish, wish_count, output,
+                                         output_count);
+}
+#define surefoot_tick(...) surefoot_tick_either(__VA_ARGS__)
 
 /* The time between two ticks in nanoseconds; 0 if the problem names none, or nothing is loaded. */
 uint64_t surefoot_tick_ns(const surefoot_policy_t* policy);

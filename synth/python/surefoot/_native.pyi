@@ -16,10 +16,12 @@ class Blob:
     name: str
     state_names: list[str]
     input_names: list[str]
+    output_names: list[str]
     cells: list[int]
     horizon: Optional[int]
     period: Optional[float]
     tick: Optional[float]
+    is_filter: bool
     def act(
         self,
         states: NDArray[np.float32],
@@ -40,7 +42,11 @@ class Controller:
     def __init__(self, blob: Blob) -> None: ...
     step: int
     mode: int
-    def tick(self, state: list[float]) -> tuple[int, int, list[float]]: ...
+    overridden: bool
+    covered: bool
+    def tick(
+        self, state: list[float], wish: list[float]
+    ) -> tuple[int, int, list[float], bool]: ...
 
 class Synthesis:
     fits: bool

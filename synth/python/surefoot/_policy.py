@@ -16,7 +16,8 @@ from ._errors import InputError
 class Decision(NamedTuple):
     """The runtime's answer. The action and the input are None unless the outcome is "act".
 
-    With feedback, `input` holds the loop's outputs, and does so after the run's end too.
+    With feedback or a filter, `input` holds the outputs, and does so after the run's end too.
+    A filter's action is its backup.
     """
 
     outcome: str
@@ -37,6 +38,27 @@ def _decision(outcome: int, action: int, inputs: ArrayLike, goes_on: bool = Fals
     if name != "act":
         return Decision(name, None, np.array(inputs, np.float32) if goes_on else None)
     return Decision(name, int(action), np.array(inputs, np.float32))
+
+
+def _floats(given: ArrayLike, noun: str, names: list[str]) -> NDArray[np.float32]:
+    """Rounded to the nearest floats, as firmware would hold them."""
+    try:
+        with np.errstate(over="ignore"):
+            numbers = np.array(given, np.float32, order="C", ndmin=1)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"a {noun} must be an array of numbers: {error}") from None
+    if numbers.shape[-1] != len(names):
+        raise InputError(
+            f"a {noun} needs one number for each of {', '.join(names)}, "
+            f"but has {numbers.shape[-1]}"
+        )
+    return numbers
+
+
+def _one(numbers: NDArray[np.float32], noun: str) -> list[float]:
+    if numbers.ndim != 1:
+        raise InputError(f"a run takes one {noun}, not an array of shape {numbers.shape}")
+    return list(numbers.tolist())
 
 
 class Policy:
@@ -90,6 +112,10 @@ class Policy:
         """The seconds between two ticks of a Controller."""
         return self._blob.tick
 
+    @property
+    def is_filter(self) -> bool:
+        return self._blob.is_filter
+
     @overload
     def act(self, state: Sequence[float], step: int = 0) -> Decision: ...
 
@@ -129,25 +155,10 @@ class Policy:
         return Run(self)
 
     def _one_state(self, state: ArrayLike) -> list[float]:
-        states = self._floats(state)
-        if states.ndim != 1:
-            raise InputError(f"a run takes one state, not an array of shape {states.shape}")
-        return list(states.tolist())
+        return _one(self._floats(state), "state")
 
     def _floats(self, state: ArrayLike) -> NDArray[np.float32]:
-        """Rounded to the nearest floats, as firmware would hold them."""
-        try:
-            with np.errstate(over="ignore"):
-                states = np.array(state, np.float32, order="C", ndmin=1)
-        except (TypeError, ValueError, OverflowError) as error:
-            raise InputError(f"a state must be an array of numbers: {error}") from None
-        names = self.state_names
-        if states.shape[-1] != len(names):
-            raise InputError(
-                f"a state needs one number for each of {', '.join(names)}, "
-                f"but has {states.shape[-1]}"
-            )
-        return states
+        return _floats(state, "state", self.state_names)
 
     def __bytes__(self) -> bytes:
         return self._blob.data
@@ -204,9 +215,23 @@ class Controller:
     def mode(self) -> int:
         return self._controller.mode
 
-    def tick(self, state: ArrayLike) -> Decision:
-        """Call it once in every `Policy.tick`, with the measured state."""
-        return _decision(*self._controller.tick(self._policy._one_state(state)))
+    @property
+    def overridden(self) -> bool:
+        """Whether a filter's last tick gave a backup in place of the wish."""
+        return self._controller.overridden
+
+    @property
+    def covered(self) -> bool:
+        """Whether its certificate covers the run from that tick's state on."""
+        return self._controller.covered
+
+    def tick(self, state: ArrayLike, wish: Optional[ArrayLike] = None) -> Decision:
+        """Call it once in every `Policy.tick`, with the measured state and a filter's wish."""
+        policy = self._policy
+        if (wish is not None) != policy.is_filter:
+            raise InputError("a filter needs a wish" if wish is None else "this is no filter")
+        wished = [] if wish is None else _one(_floats(wish, "wish", policy.input_names), "wish")
+        return _decision(*self._controller.tick(policy._one_state(state), wished))
 
 
 PolicyLike = Union[Policy, Path]

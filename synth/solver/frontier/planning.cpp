@@ -7,7 +7,7 @@
 
 #include "synth/model/step_model.h"
 #include "synth/solver/conclusion.h"
-#include "synth/solver/frontier/proof/start_values.h"
+#include "synth/solver/start_values.h"
 
 namespace surefoot {
 namespace {
@@ -130,15 +130,15 @@ Solution complete(Planner& planner, Proved proved, const Progress& progress) {
   Solution solution;
   if (keeps_measured_cells(problem) && problem.spec.initial) {
     solution.initial_lower =
-        start_values(abstraction, Measure::least_success, (maximizes ? proved.bound : other).values,
-                     &*problem.spec.initial);
+        start_values(problem, abstraction, Measure::least_success,
+                     (maximizes ? proved.bound : other).values, &*problem.spec.initial);
     if (planner.is_coarse()) level(solution.initial_lower, 0.999 * planner.slack());
   }
   for (Bound* bound : {&proved.bound, &other}) {
     const bool is_success = (bound == &other) != maximizes;
-    bound->values =
-        start_values(abstraction, is_success ? Measure::least_success : Measure::least_failure,
-                     std::move(bound->values));
+    bound->values = start_values(problem, abstraction,
+                                 is_success ? Measure::least_success : Measure::least_failure,
+                                 std::move(bound->values));
   }
   if (planner.is_coarse()) level(proved.bound.values, 0.999 * planner.slack());
   const bool is_large = planner.is_coarse() && abstraction.grid.cells() > most_unlevelled_cells;

@@ -32,15 +32,19 @@ static SUREFOOT_NEVER_INLINE const float* finite_floats(Reader& reader, uint32_t
   return reinterpret_cast<const float*>(words);
 }
 
-static void read_law(Reader& reader, surefoot_controller_t& controller) {
-  const surefoot_policy_t& policy = *controller.run.policy;
+static void read_limits(Reader& reader, surefoot_controller_t& controller) {
   controller.limits = finite_floats(reader, limits_field);
   const uint32_t outputs = controller.output_count = reader.count >> 1U;
-  if (!reader.require(outputs - 1 < max_outputs)) return;
+  reader.require(outputs - 1 < max_outputs);
   for (const Word* limit = as_words(controller.limits);
        limit != as_words(controller.limits) + 2 * outputs; limit += 2) {
     reader.require(as_signed(rank(limit[0])) <= as_signed(rank(limit[1])));
   }
+}
+
+static void read_law(Reader& reader, surefoot_controller_t& controller) {
+  const surefoot_policy_t& policy = *controller.run.policy;
+  const uint32_t outputs = controller.output_count;
   while (controller.searched_axes > 1 && as_words(policy.spans)[controller.searched_axes - 1] == 1)
     --controller.searched_axes;
   // A vector's length lies before it.
@@ -74,8 +78,9 @@ static SUREFOOT_NEVER_INLINE bool check_control(surefoot_controller_t& controlle
   }
   controller.output_count = policy.input_count;
   controller.searched_axes = policy.state_count;
-  controller.ranges = nullptr;
+  controller.backups = reader.words(backups_field);
   controller.ticks = reader.scalar(ticks_field);
+  if (controller.ticks != 0 || controller.backups != nullptr) read_limits(reader, controller);
   if (controller.ticks != 0) read_law(reader, controller);
   if (reader.failed) return false;
   controller.checked_bytes = policy.bytes;
@@ -94,7 +99,7 @@ static bool read_control(surefoot_controller_t& controller) {
 
 static void start_controller(surefoot_controller_t& controller, const surefoot_policy_t& policy) {
   surefoot_start(&controller.run, &policy);
-  controller.previous = controller.phase = controller.ended = 0;
+  controller.previous = controller.phase = controller.status = 0;
   controller.checked_bytes = nullptr;
   read_control(controller);
 }

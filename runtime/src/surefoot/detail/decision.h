@@ -10,6 +10,7 @@ namespace detail {
 
 /// Of the schema. Loading checks the actions as far as half of it.
 constexpr uint32_t greatest_offset_field = 30;
+constexpr uint32_t backups_field = 41;
 
 constexpr uint32_t off_grid = 0xFFFFFFFF;
 /// Stands in a run that surefoot_act makes up, which has not followed a mission.
@@ -32,8 +33,8 @@ static surefoot_outcome_t why_off_grid(const surefoot_policy_t& policy, const fl
 }
 
 /// Moves the run's mode on by the state. `SUREFOOT_ACT` says that the mission is still open.
-static surefoot_outcome_t follow_mission(surefoot_run_t& run, const surefoot_policy_t& grid,
-                                         const float* state) {
+static inline surefoot_outcome_t follow_mission(surefoot_run_t& run, const surefoot_policy_t& grid,
+                                                const float* state) {
   const surefoot_policy_t& policy = *run.policy;
   const uint32_t won = policy.mode_count;
   if (run.mode == no_mode) return SUREFOOT_NEEDS_RUN;

@@ -9,19 +9,6 @@ namespace detail {
 /// A state at which more cells meet gets no promise, which bounds the time that one takes.
 constexpr uint32_t max_corners = 1024;
 
-/// The last of the first `spans` edges that is not above the state.
-template <class IsAbove>
-SUREFOOT_ALWAYS_INLINE uint32_t bisect(const Word* edges, uint32_t spans, IsAbove is_above) {
-  uint32_t found = 0;
-  uint32_t half = spans >> 1U;
-  do {
-    spans -= half;
-    if (!is_above(edges[found + half])) found += half;
-    half = spans >> 1U;
-  } while (half != 0);
-  return found;
-}
-
 /// The span that holds the float `bits`, or `off_grid`. NaN sorts beyond the infinities.
 static SUREFOOT_NEVER_INLINE uint32_t find_span(const Word* edges, uint32_t spans, uint32_t bits) {
   if (bits > sign_bit) {

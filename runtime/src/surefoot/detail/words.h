@@ -31,5 +31,18 @@ inline int32_t as_signed(uint32_t bits) { return static_cast<int32_t>(bits); }
 inline uint32_t rank(uint32_t bits) { return bits < sign_bit ? bits : sign_bit - bits; }
 inline bool is_finite(uint32_t bits) { return (bits << 1U) < (infinity_bits << 1U); }
 
+/// The last of the first `spans` edges that is not above the state.
+template <class IsAbove>
+SUREFOOT_ALWAYS_INLINE uint32_t bisect(const Word* edges, uint32_t spans, IsAbove is_above) {
+  uint32_t found = 0;
+  uint32_t half = spans >> 1U;
+  do {
+    spans -= half;
+    if (!is_above(edges[found + half])) found += half;
+    half = spans >> 1U;
+  } while (half != 0);
+  return found;
+}
+
 }  // namespace detail
 }  // namespace surefoot

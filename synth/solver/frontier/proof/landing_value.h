@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "synth/abstraction/shared_landings.h"
-#include "synth/solver/frontier/proof/lattice.h"
 #include "synth/solver/kernels.h"
+#include "synth/solver/lattice.h"
 
 namespace surefoot {
 

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "synth/abstraction/odimdp.h"
-#include "synth/solver/frontier/proof/lattice.h"
+#include "synth/solver/lattice.h"
 
 namespace surefoot {
 

@@ -9,7 +9,7 @@
 
 #include "synth/abstraction/odimdp.h"
 #include "synth/abstraction/transitions.h"
-#include "synth/solver/frontier/proof/front.h"
+#include "synth/solver/front.h"
 #include "synth/solver/frontier/proof/landing_value.h"
 #include "synth/solver/kernels.h"
 

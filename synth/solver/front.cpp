@@ -1,4 +1,4 @@
-#include "synth/solver/frontier/proof/front.h"
+#include "synth/solver/front.h"
 
 #include <algorithm>
 #include <numeric>

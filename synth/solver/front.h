@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "synth/solver/frontier/proof/lattice.h"
+#include "synth/solver/lattice.h"
 
 namespace surefoot {
 

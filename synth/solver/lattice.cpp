@@ -1,4 +1,4 @@
-#include "synth/solver/frontier/proof/lattice.h"
+#include "synth/solver/lattice.h"
 
 #include <algorithm>
 

@@ -1,15 +1,14 @@
-#include "synth/solver/frontier/proof/start_values.h"
+#include "synth/solver/start_values.h"
 
 #include <algorithm>
 #include <optional>
 
-#include "synth/abstraction/transitions.h"
 #include "synth/math/interval_arithmetic.h"
 #include "synth/model/loop.h"
 #include "synth/model/readout.h"
 #include "synth/model/sensor.h"
 #include "synth/model/step_model.h"
-#include "synth/solver/frontier/proof/lattice.h"
+#include "synth/solver/lattice.h"
 
 namespace surefoot {
 namespace {
@@ -26,9 +25,8 @@ Interval part_of_cell(const Axis& axis, Interval cell, Interval range) {
 
 }  // namespace
 
-std::vector<double> start_values(const Abstraction& abstraction, Measure measure,
-                                 std::vector<double> values, const Box* within) {
-  const Problem& problem = abstraction.transitions->problem();
+std::vector<double> start_values(const Problem& problem, const Abstraction& abstraction,
+                                 Measure measure, std::vector<double> values, const Box* within) {
   values.resize(abstraction.grid.cells());
   if (!uses_tubes(problem) || !has_sensor(problem)) return values;
   const Lattice lattice(abstraction.grid);

@@ -1,4 +1,4 @@
-#include "synth/fitting/block_merging.h"
+#include "synth/solver/block_merging.h"
 
 #include <algorithm>
 #include <array>
