@@ -13,8 +13,10 @@
 namespace surefoot::cli {
 namespace {
 
-/// An infinite horizon has one step, which stands for all.
-std::uint32_t exported_steps(const Blob& blob) { return blob.horizon().value_or(1); }
+/// A filter and an infinite horizon have one step, which stands for all.
+std::uint32_t exported_steps(const Blob& blob) {
+  return blob.filter() ? 1 : blob.horizon().value_or(1);
+}
 
 void write_policy_npy(const std::string& path, const Blob& blob) {
   std::vector<std::size_t> shape = blob.grid().shape();
@@ -35,7 +37,8 @@ void write_policy_npy(const std::string& path, const Blob& blob) {
   file.commit();
 }
 
-void write_policy_row(CsvWriter& csv, const Blob& blob, RunMoment moment, std::size_t cell) {
+void write_policy_row(CsvWriter& csv, const Blob& blob, RunMoment moment, std::size_t cell,
+                      std::span<const CellKind> kinds) {
   csv.integer(moment.step);
   if (blob.is_mission()) csv.integer(moment.mode);
   if (blob.memories() > 1) moment.previous > 0 ? csv.integer(moment.previous - 1) : csv.text("");
@@ -45,6 +48,7 @@ void write_policy_row(CsvWriter& csv, const Blob& blob, RunMoment moment, std::s
   }
   const Decision decision = blob.decide_at(blob.state_in(cell), moment);
   csv.text(to_string(decision.outcome));
+  if (!kinds.empty()) csv.text(to_string(kinds[cell]));
   if (blob.is_mission()) decision.action ? csv.integer(decision.mode) : csv.text("");
   decision.action ? csv.integer(*decision.action) : csv.text("");
   for (std::size_t k = 0; k < blob.inputs().dimension(); ++k) {
@@ -69,18 +73,21 @@ void write_policy_csv(const std::string& path, const Blob& blob) {
     for (const char* end : {"_from", "_to"}) header.push_back(axis.name() + end);
   }
   header.emplace_back("outcome");
+  if (blob.filter()) header.emplace_back("cell");
   if (blob.is_mission()) header.emplace_back("next_mode");
   header.emplace_back("action");
   for (const std::string& name : blob.inputs().names()) header.push_back(name);
   for (const char* name : {"guarantee", "upper_bound"}) header.emplace_back(name);
 
+  const std::vector<CellKind> kinds = blob.cell_kinds();
   CsvWriter csv(path);
   for (const std::string& name : distinct_columns(header)) csv.text(name);
   csv.end_row();
   for (std::uint32_t step = 0; step < exported_steps(blob); ++step) {
     for (std::uint32_t table = 0; table < blob.modes() * blob.memories(); ++table) {
       for (std::size_t cell = 0; cell < blob.grid().cells(); ++cell) {
-        write_policy_row(csv, blob, {step, table / blob.memories(), table % blob.memories()}, cell);
+        write_policy_row(csv, blob, {step, table / blob.memories(), table % blob.memories()}, cell,
+                         kinds);
       }
     }
   }

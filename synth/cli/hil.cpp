@@ -102,7 +102,7 @@ void write_trace_row(CsvWriter& csv, const Blob& blob, const Exchange& exchange)
 }
 
 Status run_hil(Arguments& arguments) {
-  LoopFlags flags(arguments, 100);
+  LoopFlags flags(arguments, 100, 3000);
   BoardFlags board(arguments);
   arguments.parse();
   HilOptions options = board.options();

@@ -10,8 +10,8 @@
 
 namespace surefoot::cli {
 
-LoopFlags::LoopFlags(Arguments& arguments, std::uint64_t default_runs)
-    : usual_runs_(default_runs), report_(arguments) {
+LoopFlags::LoopFlags(Arguments& arguments, std::uint64_t default_runs, std::uint32_t filter_ticks)
+    : usual_runs_(default_runs), filter_ticks_(filter_ticks), report_(arguments) {
   const SimulationOptions defaults;
   arguments.positional("PROBLEM", "The problem file, whose system is simulated", problem_file_);
   arguments.positional("POLICY", "The policy file", policy_file_);
@@ -50,6 +50,11 @@ ClosedLoop LoopFlags::open(const Progress& progress, OutputFiles outputs) {
   options.max_steps =
       static_cast<std::uint32_t>(max_steps_.value_or(default_max_steps(problem.spec.goal)));
   options.cuts_short = max_steps_.has_value();
+  if (blob.filter() && !max_steps_ && blob.horizon() > filter_ticks_) {
+    options.cuts_short = true;
+    options.max_steps = filter_ticks_;
+    options.runs = runs_.value_or(5);
+  }
   options.needs_cell_bounds = report_.file().has_value();
   options.threads = threads_;
   ClosedLoop loop(std::move(problem), blob, std::move(options), progress);

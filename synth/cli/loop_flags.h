@@ -16,7 +16,9 @@ namespace surefoot::cli {
 /// The arguments that `simulate` and `hil` share.
 class LoopFlags {
  public:
-  LoopFlags(Arguments& arguments, std::uint64_t default_runs);
+  /// `filter_ticks` is where a filter's runs are cut off by default.
+  LoopFlags(Arguments& arguments, std::uint64_t default_runs,
+            std::uint32_t filter_ticks = UINT32_MAX);
   LoopFlags(const LoopFlags&) = delete;
   LoopFlags& operator=(const LoopFlags&) = delete;
 
@@ -31,6 +33,7 @@ class LoopFlags {
   std::string policy_file_;
   std::optional<std::vector<double>> from_;
   std::uint64_t usual_runs_;
+  std::uint32_t filter_ticks_;
   std::optional<std::uint64_t> runs_;
   std::optional<std::uint64_t> seed_;
   std::optional<std::uint64_t> max_steps_;

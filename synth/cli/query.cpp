@@ -33,7 +33,9 @@ QueryAnswer query_state(const Blob& blob, std::span<const double> state, RunMome
     std::vector<float> wished = answer.state;
     wished.resize(wished.size() + blob.inputs().dimension());
     const Decision decision = blob.decide_at(wished, moment);
-    answer.kind = !decision.is_covered() ? "lost" : decision.is_overridden() ? "guarded" : "free";
+    answer.kind = to_string(!decision.is_covered()     ? CellKind::lost
+                            : decision.is_overridden() ? CellKind::guarded
+                                                       : CellKind::free);
   }
   const Interval bounds = blob.true_state_bounds(state);
   if (blob.has_lower() || blob.initial()) answer.lower = bounds.lower;

@@ -12,6 +12,10 @@ enum class CellKind : std::uint8_t {
   free,     ///< The wish passes, and the backup follows unless the next cell is free too.
 };
 
+inline const char* to_string(CellKind kind) {
+  return kind == CellKind::free ? "free" : kind == CellKind::guarded ? "guarded" : "lost";
+}
+
 /// What a filter does in one cell.
 struct Guard {
   CellKind kind = CellKind::lost;

@@ -50,7 +50,7 @@ class FilterSearch {
       : given_(problem),
         context_(context),
         budget_(1e9 * problem.settings.effort *
-                (problem.grid.dimension() <= 2   ? 6
+                (problem.grid.dimension() <= 2   ? 12
                  : problem.grid.dimension() == 3 ? 30
                                                  : 80)),
         gains_(problem.grid.dimension(), 2),
@@ -88,7 +88,7 @@ class FilterSearch {
     found.effort_advice =
         fmt::format("The search's work was spent; solver.effort = {:g} goes on to finer grids.\n",
                     4 * given_.settings.effort);
-    if (is_good(found.attempt)) found.remarks.insert(0, found.effort_advice);
+    if (is_good(found.attempt) && !is_too_large_) found.remarks.insert(0, found.effort_advice);
     return found;
   }
 

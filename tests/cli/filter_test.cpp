@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include <algorithm>
 #include "tests/cli/tool.h"
 
 namespace surefoot::testing {
@@ -58,6 +59,9 @@ TEST_CASE_FIXTURE(Rail, "a filter works in every command") {
   CHECK(run({"check", "rail.toml", "--cells", "64"}).status == 0);
   for (const auto& [state, kind] : {std::pair{"2,0", "free"}, {"3.9,1.5", "lost"}})
     CHECK(run({"query", "rail.policy", "--state", state, "--json"}).json()["cell"] == kind);
+
+  REQUIRE(run({"export", "rail.policy", "--format", "csv", "-o", "rail.csv"}).status == 0);
+  CHECK(std::ranges::count(read("rail.csv"), '\n') == made.json()["cells"].get<int>() + 1);
 
   const nlohmann::json runs =
       run({"simulate", "rail.toml", "rail.policy", "--runs", "20", "--json"}).json();
