@@ -44,6 +44,10 @@ struct Abstraction {
   std::size_t memories = 1;
   std::size_t table_memories = 1;
 
+  /// With a stay: that of the `holding_problem`. `spec` then has the steps until the stay begins,
+  /// and a goal to reach that has no cells.
+  std::shared_ptr<Abstraction> holding;
+
   // For a policy that was made for another problem.
 
   /// How it moves from mode to mode, if it or the problem is a mission.

@@ -90,6 +90,14 @@ Landing SharedLandings::landing_of(const Key& key) const {
                             : cell >= landing.core.end ? tail(cell - mean.upper, spread)
                                                        : 1);
   }
+  const auto below = [&](std::uint32_t line) {
+    if (line == landing.core.first || line == landing.core.end)
+      return line == landing.core.end ? 1.0 : 0.0;
+    return (line - key.law.mean.lower) / key.law.mean.width();
+  };
+  for (std::uint32_t cell = landing.core.first; cell < landing.core.end; ++cell) {
+    landing.shares.push_back(below(cell + 1) - below(cell));
+  }
   landing.beyond = spread.upper > 0 && !is_bounded(options_.noise) ? options_.tail : 0;
   std::array<double, 2> exits{};
   for (std::size_t side = 0; side < 2; ++side) {

@@ -10,7 +10,7 @@
 
 namespace surefoot {
 
-/// Where a tube lands on one axis, within its pattern's window. See docs/tubes.md.
+/// Where a tube lands on one axis, within its pattern's window. See docs/method.md#tubes.
 struct Landing {
   /// A range of the noise in which the cells that may be met stay the same.
   struct Stretch {
@@ -20,6 +20,8 @@ struct Landing {
   };
 
   Window core;  ///< The cells that may be met without noise.
+  /// By cell of the core: its share of where the step may end without noise. It bounds nothing.
+  std::vector<double> shares;
   /// By cell: at least the chance of getting that far from the core, and 1 within it.
   std::vector<double> tails;
   double beyond = 0;  ///< At least the chance of passing the window, on each side.

@@ -1,4 +1,4 @@
-// What docs/tubes.md makes of a problem: how its risk is spent, and which noise lands where.
+// What docs/method.md#tubes makes of a problem: how its risk is spent, and which noise lands where.
 #pragma once
 
 #include <cstddef>

@@ -32,7 +32,7 @@ Status run_certify(Arguments& arguments) {
   line.erase();
 
   if (bounds_file) write_bounds(*bounds_file, result.solution);
-  report.write(result.problem, result.solution, result.fitted_policy(),
+  report.write(result.problem, result.solution, result.fitted_policy(), policy_file,
                with_flags(result.certificate + result.failure));
   if (arguments.json()) {
     print_json(synthesis_json(result, policy_file));

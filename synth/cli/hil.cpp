@@ -8,7 +8,7 @@
 #include "synth/cli/hil_output.h"
 #include "synth/cli/loop_flags.h"
 #include "synth/cli/progress_line.h"
-#include "synth/formats/csv.h"
+#include "synth/hil/trace.h"
 #include "synth/support/error.h"
 #include "synth/support/joined.h"
 
@@ -62,45 +62,6 @@ struct BoardFlags {
   }
 };
 
-void write_trace_header(CsvWriter& csv, const Blob& blob) {
-  std::vector<std::string> names = {"run", "step"};
-  if (blob.feedback()) names.emplace_back("tick");
-  if (blob.is_mission()) names.emplace_back("mode");
-  for (const Axis& axis : blob.grid().axes()) names.push_back(axis.name());
-  for (const std::string& name : blob.filter() ? blob.output_names() : std::vector<std::string>())
-    names.push_back("wish_" + name);
-  names.insert(names.end(), {"outcome", "action"});
-  for (const std::string& name : blob.output_names()) names.push_back(name);
-  if (blob.is_mission()) names.emplace_back("next_mode");
-  if (blob.filter()) names.insert(names.end(), {"overridden", "covered"});
-  names.insert(names.end(), {"board_seconds", "round_trip_seconds"});
-  for (const std::string& name : distinct_columns(names)) csv.text(name);
-  csv.end_row();
-}
-
-void write_trace_row(CsvWriter& csv, const Blob& blob, const Exchange& exchange) {
-  const Decision& decision = exchange.decision;
-  csv.integer(static_cast<long long>(exchange.run));
-  csv.integer(exchange.step);
-  if (blob.feedback()) csv.integer(exchange.tick);
-  if (blob.is_mission()) csv.integer(exchange.mode);
-  for (const float value : exchange.state) csv.number(value);
-  for (const float value : exchange.wish) csv.number(value);
-  csv.text(to_string(decision.outcome));
-  decision.action ? csv.integer(*decision.action) : csv.text("");
-  for (std::size_t index = 0; index < blob.output_names().size(); ++index) {
-    index < decision.input.size() ? csv.number(decision.input[index]) : csv.text("");
-  }
-  if (blob.is_mission()) csv.integer(decision.mode);
-  if (blob.filter()) {
-    csv.integer(decision.is_overridden() ? 1 : 0);
-    csv.integer(decision.is_covered() ? 1 : 0);
-  }
-  exchange.board_time ? csv.number(exchange.board_time->count()) : csv.text("");
-  csv.number(exchange.round_trip.count());
-  csv.end_row();
-}
-
 Status run_hil(Arguments& arguments) {
   LoopFlags flags(arguments, 100, 3000);
   BoardFlags board(arguments);
@@ -109,12 +70,10 @@ Status run_hil(Arguments& arguments) {
 
   ProgressLine progress;
   const ClosedLoop loop = flags.open(progress.callback(), {board.trace, board.junit});
-  std::optional<CsvWriter> trace;
-  if (board.trace) {
-    CsvWriter& csv = trace.emplace(*board.trace);
-    write_trace_header(csv, loop.blob());
-    options.trace = [&](const Exchange& exchange) { write_trace_row(csv, loop.blob(), exchange); };
-  }
+  std::optional<Trace> trace;
+  if (board.trace)
+    options.trace = [file = &trace.emplace(*board.trace, loop.blob(), true)](
+                        const Exchange& exchange) { file->add(exchange); };
   const auto start = std::chrono::steady_clock::now();
   const HilResult result = test_in_the_loop(loop, *board.open_link(), options, progress.callback());
   const Seconds duration = std::chrono::steady_clock::now() - start;

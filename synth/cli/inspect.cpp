@@ -13,7 +13,7 @@ namespace {
 
 const char* kind_of(const Blob& blob) {
   if (blob.is_mission()) return "mission";
-  return blob.goal() == Goal::safety ? "safety" : "reach-avoid";
+  return blob.goal() == Goal::safety && !blob.stay_start() ? "safety" : "reach-avoid";
 }
 
 Json feedback_json(const Blob& blob) {
@@ -53,7 +53,10 @@ Json inspection(const Blob& blob) {
   for (std::size_t action = 0; action < blob.inputs().actions(); ++action) {
     values.push_back(blob.inputs().values(action));
   }
-  const std::optional<InitialBounds>& initial = blob.initial();
+  const std::optional<InitialBounds>& initial = blob.purpose().start;
+  const std::optional<std::uint32_t> stay_start = blob.stay_start();
+  Json parameters = Json::object();
+  for (const auto& [name, value] : blob.purpose().parameters) parameters[name] = value;
   const std::optional<double> period = blob.period();
   const std::optional<double> tick = blob.tick();
   return {{"name", blob.name()},
@@ -97,7 +100,10 @@ Json inspection(const Blob& blob) {
                      : analysis.engine == Engine::frontier ? "frontier"
                                                            : "tensor"},
           {"initial_lower", initial ? Json(initial->bounds.lower) : Json()},
-          {"initial_upper", initial ? Json(initial->bounds.upper) : Json()}};
+          {"initial_upper", initial ? Json(initial->bounds.upper) : Json()},
+          {"goal", describe(blob).front().value},
+          {"parameters", parameters},
+          {"stay_start", stay_start ? Json(*stay_start) : Json()}};
 }
 
 Status run_inspect(Arguments& arguments) {

@@ -5,6 +5,7 @@
 #include "synth/cli/output.h"
 #include "synth/formats/file.h"
 #include "synth/formats/problem_file.h"
+#include "synth/hil/trace.h"
 #include "synth/simulation/plant.h"
 #include "synth/support/limits.h"
 
@@ -34,12 +35,12 @@ LoopFlags::LoopFlags(Arguments& arguments, std::uint64_t default_runs, std::uint
   }
 }
 
-ClosedLoop LoopFlags::open(const Progress& progress, OutputFiles outputs) {
+ClosedLoop LoopFlags::open(const Progress& progress, OutputFiles outputs, bool is_traced) {
   outputs.push_back(report_.file());
   check_outputs({problem_file_, policy_file_}, outputs);
   const Blob& blob = blob_.emplace(read_file(policy_file_), policy_file_);
   // The file's own horizon may be one that its goal does not allow.
-  if (!changes_.overrides.period) changes_.overrides.horizon = blob.horizon();
+  if (!changes_.overrides.period) changes_.overrides.horizon = blob.goal_horizon();
   Problem problem = read_problem(problem_file_, changes_.overrides);
   require_sampleable(problem);
   SimulationOptions options;
@@ -55,6 +56,7 @@ ClosedLoop LoopFlags::open(const Progress& progress, OutputFiles outputs) {
     options.max_steps = filter_ticks_;
     options.runs = runs_.value_or(5);
   }
+  if (is_traced && !runs_) options.runs = traced_runs(blob);
   options.needs_cell_bounds = report_.file().has_value();
   options.threads = threads_;
   ClosedLoop loop(std::move(problem), blob, std::move(options), progress);

@@ -23,8 +23,9 @@ class LoopFlags {
   LoopFlags& operator=(const LoopFlags&) = delete;
 
   /// Reads both files, and warns if the policy was certified for another problem. The loop refers
-  /// to this object. `outputs` are the command's own, which are checked first.
-  ClosedLoop open(const Progress& progress, OutputFiles outputs = {});
+  /// to this object. `outputs` are the command's own, which are checked first. A trace takes fewer
+  /// runs by default.
+  ClosedLoop open(const Progress& progress, OutputFiles outputs, bool is_traced = false);
 
   const ReportFlag& report() const { return report_; }
 

@@ -74,8 +74,16 @@ reach = ["abs(position - 3) <= 0.2 and abs(speed) <= 0.3"]
 # A speed limit near the end of the rail.
 avoid = ["position >= 2.5 and speed >= 1"]
 duration = 10
+# Then remain in reach for so many seconds more.
+#stay = 5
 # Where the system may start. The guarantee is for all of this box.
 initial = { lower = [0.4, -0.1], upper = [0.6, 0.1] }
+
+# Of the policies that are safe enough, prefer the cheapest: a cost per second, and one for each
+# change of the input.
+#[cost]
+#running = "1"
+#change = 0.2
 
 # Defaults for the flags of surefoot synth.
 [solver]

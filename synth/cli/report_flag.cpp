@@ -6,7 +6,8 @@
 namespace surefoot::cli {
 
 ReportFlag::ReportFlag(Arguments& arguments) {
-  arguments.text({"--report", "F.html", "Write a page with maps of the bounds and the policy"},
+  arguments.text({"--report", "F.html",
+                  "Write a page with the claim, maps, sample runs, the model and the assumptions"},
                  file_);
 }
 
@@ -15,8 +16,10 @@ void ReportFlag::write(const ClosedLoop& loop, const std::string& result) const 
 }
 
 void ReportFlag::write(const Problem& problem, const Solution& solution,
-                       const std::vector<std::uint8_t>& policy, const std::string& result) const {
-  if (file_) write_atomically(*file_, synthesis_report(problem, solution, policy, result));
+                       const std::vector<std::uint8_t>& policy, const std::string& policy_file,
+                       const std::string& result) const {
+  if (file_)
+    write_atomically(*file_, synthesis_report(problem, solution, policy, result, policy_file));
 }
 
 }  // namespace surefoot::cli

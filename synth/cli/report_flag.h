@@ -21,7 +21,8 @@ class ReportFlag {
   void write(const ClosedLoop& loop, const std::string& result) const;
   /// For a new policy, with sample runs if the system can be sampled.
   void write(const Problem& problem, const Solution& solution,
-             const std::vector<std::uint8_t>& policy, const std::string& result) const;
+             const std::vector<std::uint8_t>& policy, const std::string& policy_file,
+             const std::string& result) const;
 
  private:
   std::optional<std::string> file_;

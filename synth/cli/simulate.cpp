@@ -4,6 +4,7 @@
 #include "synth/cli/loop_flags.h"
 #include "synth/cli/output.h"
 #include "synth/cli/progress_line.h"
+#include "synth/hil/trace.h"
 #include "synth/report/result_json.h"
 #include "synth/simulation/tally_text.h"
 
@@ -12,11 +13,16 @@ namespace {
 
 Status run_simulate(Arguments& arguments) {
   LoopFlags flags(arguments, SimulationOptions().runs);
+  std::optional<std::string> trace;
+  arguments.text(
+      {"--trace", "F.csv", "Write every decision; by default, of as many runs as 'hil' plays"},
+      trace);
   arguments.parse();
 
   ProgressLine progress;
-  const ClosedLoop loop = flags.open(progress.callback());
-  const Tally tally = simulate(loop, progress.callback());
+  const ClosedLoop loop = flags.open(progress.callback(), {trace}, trace.has_value());
+  const Tally tally = trace ? simulate_traced(loop, *trace, progress.callback())
+                            : simulate(loop, progress.callback());
   progress.erase();
 
   const std::string text = tally_text(loop, tally) + tally_verdict(loop, tally) + '\n';

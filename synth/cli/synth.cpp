@@ -60,7 +60,7 @@ Status run_synth(Arguments& arguments) {
   const bool is_met = !result.policy.empty();
   if (result.fits()) {
     if (bounds_file) write_bounds(*bounds_file, result.solution);
-    report.write(result.problem, result.solution, result.fitted_policy(),
+    report.write(result.problem, result.solution, result.fitted_policy(), output,
                  with_flags(result.certificate + result.remarks + result.failure));
   }
   if (is_met) write_atomically(output, result.policy);

@@ -121,6 +121,27 @@ std::optional<InitialBounds> stored_initial(const schema::Policy& root, std::siz
                        as_probabilities(from_chances(chances & certain, chances >> 16U))};
 }
 
+Purpose stored_purpose(const schema::Description* stored, std::size_t dimension) {
+  if (stored == nullptr) return {};
+  Purpose purpose{flatbuffers::GetString(stored->goal()),
+                  flatbuffers::GetString(stored->regions()),
+                  flatbuffers::GetString(stored->cost()),
+                  {},
+                  {}};
+  if (const auto* names = stored->parameter_names()) {
+    require_valid(stored->parameter_values() != nullptr, "description");
+    require_doubles(*stored->parameter_values(), names->size(), "description");
+    for (std::uint32_t index = 0; index < names->size(); ++index) {
+      purpose.parameters.emplace_back(names->Get(index)->str(),
+                                      stored->parameter_values()->Get(index));
+    }
+  }
+  if (stored->start() == nullptr) return purpose;
+  const Box ranges = stored_box(*stored->start(), dimension + 1, "description");
+  purpose.start = {{ranges.begin(), ranges.end() - 1}, ranges.back()};
+  return purpose;
+}
+
 /// A table's number for a cell. `index` is that of the layer. Loading has checked every address.
 std::uint32_t table_number(const schema::PackedTable* table, const Grid& grid, std::size_t cell,
                            std::size_t index = 0) {
@@ -322,6 +343,10 @@ void Blob::read_description() {
   if (root.ticks() != 0) feedback_ = stored_feedback(root, policy_);
   ticks_ = std::max(root.ticks(), 1U);
   initial_ = stored_initial(root, grid_.dimension());
+  purpose_ = stored_purpose(root.description(), grid_.dimension());
+  if (initial_) purpose_.start = initial_;
+  if (root.stay_start() != 0) stay_start_ = root.stay_start() - 1;
+  require_valid(!stay_start_ || (goal_ == Goal::safety && horizon() >= stay_start_), "stay_start");
   objective_ =
       root.objective() == schema::Objective::minimize ? Objective::minimize : Objective::maximize;
   layers_ = root.layer_count();
@@ -460,7 +485,7 @@ Schedule Blob::schedule() const {
   }
   const std::uint32_t plans = std::max(schema::GetPolicy(bytes_.data())->plan_count(), 1U);
   const std::uint32_t remembered =
-      analysis_.memory == ActionMemory::action ? policy_.action_count() + 1 : 1;
+      analysis_.memory == ActionMemory::action ? policy_.action_count() + 1 : memories_;
   const std::size_t size = std::size_t{plans} * remembered * grid_.cells();
   if (inputs_.actions() == 1) return Schedule(size, std::vector<Schedule::Packed>(layers_));
   Schedule schedule(size);

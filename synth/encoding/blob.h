@@ -59,6 +59,15 @@ struct InitialBounds {
   Interval bounds;
 };
 
+/// What a policy says it is for. Each part may be empty, as in old and in very small files.
+struct Purpose {
+  std::string goal;
+  std::string regions;
+  std::string cost;
+  std::vector<std::pair<std::string, double>> parameters;
+  std::optional<InitialBounds> start;
+};
+
 /// The host's view of a policy file. Every lookup of a state goes through the real runtime.
 class Blob {
  public:
@@ -106,6 +115,13 @@ class Blob {
   const std::vector<double>& sensor_error() const { return sensor_error_; }
   /// None is infinite.
   std::optional<std::uint32_t> horizon() const;
+  /// The step from which on the state must be in the reach set, if the goal has a stay.
+  std::optional<std::uint32_t> stay_start() const { return stay_start_; }
+  /// That which its problem file gives: without the stay.
+  std::optional<std::uint32_t> goal_horizon() const {
+    return stay_start_ ? stay_start_ : horizon();
+  }
+  const Purpose& purpose() const { return purpose_; }
   /// The steps before the last `layers()` ones act like step 0.
   std::uint32_t layers() const { return layers_; }
   std::uint64_t fingerprint() const { return policy_.fingerprint(); }
@@ -182,6 +198,8 @@ class Blob {
   std::uint32_t ticks_ = 1;
   std::optional<Feedback> feedback_;
   std::optional<Filter> filter_;
+  std::optional<std::uint32_t> stay_start_;
+  Purpose purpose_;
   std::vector<Action> guards_;  ///< A filter's codes, by the number in its table.
 };
 

@@ -5,6 +5,7 @@
 #include <cmath>
 #include "synth/encoding/rounding.h"
 #include "synth/support/joined.h"
+#include "synth/support/quantities.h"
 
 namespace surefoot {
 namespace {
@@ -24,30 +25,16 @@ std::string goal_in_words(const Blob& blob) {
     text = blob.horizon() ? fmt::format("reach the target safely within {}", span)
                           : "reach the target safely, in any number of steps";
   }
+  if (const std::optional<std::uint32_t> start = blob.stay_start())
+    text += fmt::format(", and be in the target from step {} on", *start);
+  if (!blob.purpose().goal.empty()) text = blob.purpose().goal;
   return blob.objective() == Objective::minimize ? text + " (the policy minimizes this chance)"
                                                  : text;
 }
 
-std::string states_in_words(const Grid& grid) {
-  std::vector<std::string> axes;
-  for (const Axis& axis : grid.axes()) {
-    axes.push_back(fmt::format("{} in [{}, {}]{}", axis.name(), axis.range().lower,
-                               axis.range().upper,
-                               axis.is_periodic() ? " (periodic)"
-                               : axis.is_inner()  ? " (inner)"
-                                                  : ""));
-  }
-  return joined(axes, ", ");
-}
-
 std::string initial_in_words(const Grid& grid, const InitialBounds& initial) {
-  std::vector<std::string> sides;
-  for (const Interval& side : initial.box) {
-    sides.push_back(
-        fmt::format("{} in [{}, {}]", grid.axis(sides.size()).name(), side.lower, side.upper));
-  }
   return fmt::format("at least {} and at most {}, for {}", decimal_down(initial.bounds.lower),
-                     decimal_up(initial.bounds.upper), joined(sides, ", "));
+                     decimal_up(initial.bounds.upper), box_text(grid, initial.box));
 }
 
 std::string certificate_in_words(const Summary& summary) {
@@ -84,7 +71,8 @@ std::string feedback_in_words(const Feedback& feedback) {
     outputs.push_back(
         fmt::format("{} in [{:g}, {:g}]", feedback.names[outputs.size()], side.lower, side.upper));
   }
-  return fmt::format("every {} s, the controller writes {}", feedback.tick, joined(outputs, ", "));
+  return fmt::format("every {} s, the controller writes {}", plain_number(feedback.tick),
+                     joined(outputs, ", "));
 }
 
 const char* stored_bounds_in_words(const Blob& blob) {
@@ -93,6 +81,25 @@ const char* stored_bounds_in_words(const Blob& blob) {
 }
 
 }  // namespace
+
+std::string states_text(const Grid& grid) {
+  std::vector<std::string> axes;
+  for (const Axis& axis : grid.axes()) {
+    axes.push_back(fmt::format("{} in [{}, {}]{}", axis.name(), plain_number(axis.range().lower),
+                               plain_number(axis.range().upper),
+                               axis.is_periodic() ? " (periodic)"
+                               : axis.is_inner()  ? " (inner)"
+                                                  : ""));
+  }
+  return joined(axes, ", ");
+}
+
+std::string parameters_text(const std::vector<std::pair<std::string, double>>& parameters) {
+  std::string text;
+  for (const auto& [name, value] : parameters)
+    text += (text.empty() ? "" : ", ") + name + " = " + plain_number(value);
+  return text;
+}
 
 std::string shares_text(FilterShares shares) {
   const double free = std::floor(1000 * shares.free);
@@ -105,15 +112,22 @@ std::vector<Fact> describe(const Blob& blob) {
   const Inputs& inputs = blob.inputs();
   const auto [actions, bounds] = blob.table_bytes();
   const std::size_t size = blob.bytes().size();
-  std::vector<Fact> facts = {
-      {"Goal", goal_in_words(blob)},
-      {"Chance of success", certificate_in_words(blob.summary())},
-  };
-  if (const std::optional<InitialBounds>& initial = blob.initial()) {
-    facts.push_back({"From the start", initial_in_words(blob.grid(), *initial)});
-  }
+  const Purpose& purpose = blob.purpose();
+  std::vector<Fact> facts = {{"Goal", goal_in_words(blob)}};
+  if (purpose.start)
+    facts.push_back({"From the start", initial_in_words(blob.grid(), *purpose.start)});
+  facts.push_back({"Chance of success", certificate_in_words(blob.summary())});
+  if (!purpose.regions.empty()) facts.push_back({"Regions", purpose.regions});
+  if (!purpose.parameters.empty())
+    facts.push_back({"Parameters", parameters_text(purpose.parameters)});
+  if (!purpose.cost.empty()) facts.push_back({"Cost", purpose.cost});
   if (const std::optional<double> period = blob.period()) {
-    facts.push_back({blob.filter() ? "Tick" : "Period", fmt::format("{} s", *period)});
+    facts.push_back(
+        {blob.filter() ? "Tick" : "Period",
+         fmt::format("{} s{}", plain_number(*period),
+                     blob.horizon() ? ", for " + count_of(blob.policy().horizon(),
+                                                          blob.filter() ? "tick" : "step")
+                                    : "")});
   }
   if (const std::optional<Feedback>& feedback = blob.feedback())
     facts.push_back({"Feedback", feedback_in_words(*feedback)});
@@ -123,15 +137,15 @@ std::vector<Fact> describe(const Blob& blob) {
                                shares_text(blob.summary().shares.value_or(FilterShares())),
                                joined(filter->holds, " or "))});
   }
-  if (blob.delay() > 0) facts.push_back({"Delay", fmt::format("{} s", blob.delay())});
+  if (blob.delay() > 0) facts.push_back({"Delay", plain_number(blob.delay()) + " s"});
   if (blob.memories() > 1)
     facts.push_back({"Table", "one for each previous action, so it needs the controller"});
   if (blob.is_mission()) facts.push_back({"Modes", std::to_string(blob.modes())});
   if (!blob.sensor_error().empty()) {
-    facts.push_back({"Sensor error", joined(blob.sensor_error(), ", ", "{:g}")});
+    facts.push_back({"Sensor error", joined(blob.sensor_error(), ", ", "{:.4g}")});
   }
   const std::vector<Fact> rest = {
-      {"States", states_in_words(blob.grid())},
+      {"States", states_text(blob.grid())},
       {"Cells", blob.grid().outer_axes().empty()
                     ? "no grid"
                     : fmt::format("{} ({})", blob.grid().cells(),

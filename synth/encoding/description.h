@@ -7,14 +7,14 @@
 
 namespace surefoot {
 
-/// A row of a summary.
-struct Fact {
-  std::string label;
-  std::string value;
-};
-
 /// What a policy is for, what it certifies and how large it is, in plain words.
 std::vector<Fact> describe(const Blob& blob);
+
+/// "x in [0, 3], heading in [-pi, pi] (periodic)".
+std::string states_text(const Grid& grid);
+
+/// "g = 9.81, mass = 0.03".
+std::string parameters_text(const std::vector<std::pair<std::string, double>>& parameters);
 
 /// "71.6% are free, 3.5% guarded and 24.9% lost".
 std::string shares_text(FilterShares shares);

@@ -157,6 +157,42 @@ Offset<schema::Certificate> add_certificate(FlatBufferBuilder& builder, const Gr
       shares.guarded);
 }
 
+/// Cuts a long text before a whole character.
+Offset<flatbuffers::String> add_text(FlatBufferBuilder& builder, std::string text) {
+  constexpr std::size_t most_bytes = 500;
+  if (text.size() > most_bytes) {
+    std::size_t end = most_bytes;
+    while ((static_cast<unsigned char>(text[end]) & 0xC0U) == 0x80U) --end;
+    text = text.substr(0, end) + "...";
+  }
+  return text.empty() ? 0 : builder.CreateString(text);
+}
+
+Offset<schema::Description> add_description(FlatBufferBuilder& builder, const Problem& problem,
+                                            std::optional<Interval> initial) {
+  const Wording& wording = problem.wording;
+  std::string regions;
+  for (const Fact& region : wording.regions)
+    regions += (regions.empty() ? "" : "; ") + region.label + ": " + region.value;
+  std::vector<std::string> names;
+  std::vector<double> values;
+  for (const auto& parameter : wording.parameters) {
+    names.push_back(parameter.first);
+    values.push_back(parameter.second);
+  }
+  Box start = problem.spec.initial.value_or(Box());
+  start.push_back(initial.value_or(Interval()));
+
+  const auto goal = add_text(builder, goal_text(problem));
+  const auto named = add_text(builder, regions);
+  const auto cost = add_text(builder, wording.cost);
+  const auto parameter_names = names.empty() ? 0 : builder.CreateVectorOfStrings(names);
+  const auto parameter_values = add_optional(builder, values);
+  const auto ranges = initial ? add_ranges(builder, start) : 0;
+  return schema::CreateDescription(builder, goal, named, cost, parameter_names, parameter_values,
+                                   ranges);
+}
+
 struct StoredLaw {
   std::vector<float> limits;
   std::vector<float> offsets;
@@ -262,6 +298,11 @@ std::vector<std::uint8_t> build_blob(const Problem& problem, const Solution& sol
   const auto initial = stored == StoredBounds::initial && spec.initial && !patches.empty()
                            ? add_ranges(builder, *spec.initial)
                            : 0;
+  const auto description =
+      options.is_described
+          ? add_description(builder, problem,
+                            initial.IsNull() ? initial_bounds(problem, solution) : std::nullopt)
+          : 0;
   const auto sensor_error = add_optional(builder, sensor_window(problem));
   const auto formula = spec.mission ? builder.CreateString(spec.mission->text) : 0;
   const auto input_names = builder.CreateVectorOfStrings(problem.inputs.names());
@@ -310,7 +351,8 @@ std::vector<std::uint8_t> build_blob(const Problem& problem, const Solution& sol
           static_cast<std::uint32_t>(options.automaton != nullptr ? options.automaton->plans : 0),
           tables.greatest_offset, tables.memory_stride, problem.delay,
           tick ? static_cast<std::uint32_t>(ticks_in_period(problem)) : 0, nanoseconds_in(tick),
-          limits, offsets, gains, tick.value_or(0), output_names, inner_axes, backups, holds));
+          limits, offsets, gains, tick.value_or(0), output_names, inner_axes, backups, holds,
+          spec.stay ? spec.stay->from + 1 : 0, description));
   return sealed(builder, feature_if(!axes.spans.empty(), schema::Feature::periodic_axes) |
                              feature_if(!tables.modes.empty(), schema::Feature::mission) |
                              feature_if(has_sensor(problem), schema::Feature::sensor_error) |

@@ -23,6 +23,7 @@ struct EncodeOptions {
   /// What `measured_labels` and `chip_automaton` give, if the caller has them; they save time.
   const std::vector<Label>* labels = nullptr;
   const Automaton* automaton = nullptr;
+  bool is_described = true;  ///< Whether it says its goal in words, and its parameters.
 };
 
 /// Whether a table can hold a bound for each cell.

@@ -52,7 +52,9 @@ PackedTable pack_streaming(const TableSource& source) {
   unsigned shift = 4;
   while ((source.layers * source.cells) >> shift > most_blocks) ++shift;
   const std::size_t length = std::size_t{1} << shift;
-  const std::size_t layer_length = (source.cells + length - 1) / length * length;
+  const std::size_t layer_length = source.aligns_layers
+                                       ? std::bit_ceil(std::max(source.cells, length))
+                                       : (source.cells + length - 1) / length * length;
   if (source.layers * layer_length > most_entries) {
     throw InputError(fmt::format(
         "the policy has {} cells in each of {} distinct steps, but a policy file holds {} entries; "
@@ -73,7 +75,7 @@ PackedTable pack_streaming(const TableSource& source) {
   std::vector<std::uint32_t> block(length);
   for (std::size_t layer = 0; layer < source.layers; ++layer) {
     const std::vector<std::uint32_t> numbers = source.layer(layer);
-    for (std::size_t start = 0; start < source.cells; start += length) {
+    for (std::size_t start = 0; start < layer_length; start += length) {
       // Padding repeats the last number.
       for (std::size_t k = 0; k < length; ++k)
         block[k] = numbers[std::min(start + k, source.cells - 1)];

@@ -74,7 +74,8 @@ class LayoutSearch {
         dense_(read_dense(source)),
         effort_(effort),
         best_(dense_.layout),
-        tree_(dense_.entries, max_levels(source_)) {
+        tree_(is_aligned(best_) ? arrange(best_, length_of(best_)) : dense_.entries,
+              max_levels(source_)) {
     tried_.push_back(best_);
     Layout aligned = best_;
     for (Dimension& dimension : aligned) dimension.padded = std::bit_ceil(dimension.extent);
@@ -95,6 +96,14 @@ class LayoutSearch {
   }
 
  private:
+  bool is_aligned(const Layout& layout) const {
+    return source_.aligns_layers && !layout.empty() && layout.front().id == 0;
+  }
+
+  std::size_t length_of(const Layout& layout) const {
+    return strides(layout)[layout.front().id] * layout.front().extent;
+  }
+
   /// By id.
   std::vector<std::size_t> strides(const Layout& layout) const {
     std::vector<std::size_t> result(source_.shape.size() + 1);
@@ -102,6 +111,8 @@ class LayoutSearch {
     for (std::size_t place = layout.size(); place-- > 0; stride *= layout[place].padded) {
       result[layout[place].id] = stride;
     }
+    if (is_aligned(layout))
+      result.front() = std::bit_ceil(std::max<std::size_t>(result.front(), 2));
     return result;
   }
 
@@ -135,7 +146,10 @@ class LayoutSearch {
       length *= dimension.padded;
       if (length > longest) return SIZE_MAX;
     }
-    if (std::ranges::find(tried_, layout) != tried_.end()) return SIZE_MAX;
+    length = length_of(layout);
+    if (length > longest || is_aligned(layout) != is_aligned(dense_.layout) ||
+        std::ranges::find(tried_, layout) != tried_.end())
+      return SIZE_MAX;
     tried_.push_back(layout);
     effort_ -= length;
     BlockTree tree(arrange(layout, length), max_levels(source_));

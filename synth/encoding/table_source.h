@@ -17,6 +17,8 @@ struct TableSource {
   /// The numbers of one layer, the last axis fastest. Called once for each, in order.
   std::function<std::vector<std::uint32_t>(std::size_t)> layer;
   std::size_t max_levels = PackedTable::max_levels;
+  /// Whether the layers must have the greatest stride, a power of two, and be padded up to it.
+  bool aligns_layers = false;
 };
 
 }  // namespace surefoot

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <bit>
 #include <stdexcept>
 #include <utility>
 
@@ -22,6 +23,16 @@ constexpr std::size_t bound_effort = std::size_t{1} << 20U;
 PackedTable pack(const TableSource& source, std::size_t effort) {
   return source.layers * source.cells <= effort / 4 ? pack_searching(source, effort)
                                                     : pack_streaming(source);
+}
+
+/// Gives a table of two aligned layers a first level, which picks the second for the last of so
+/// many `layers`. False if the index is too short for that.
+bool pick_between_two(PackedTable& table, std::size_t layers) {
+  if (layers * table.layer_stride > std::size_t{1} << 31U) return false;
+  table.add_level(layers, 2, static_cast<unsigned>(std::countr_zero(table.layer_stride)));
+  for (std::size_t layer = 1; layer <= layers; ++layer) table.push(layer == layers ? 1 : 0);
+  std::ranges::rotate(table.levels, table.levels.end() - 1);
+  return true;
 }
 
 /// `shape` is the grid's, after the plans and the previous actions if there are any.
@@ -45,6 +56,15 @@ PackedTable pack_layers(const std::vector<std::size_t>& shape, std::size_t cells
     }
     return entries;
   };
+  const std::vector<Schedule::Packed>& layers = policy.packed();
+  if (has_choice && layers.size() > 4 &&
+      std::ranges::count(layers, layers.front()) + 1 == std::ssize(layers) &&
+      layers.back() != layers.front()) {
+    const auto either = [&](std::size_t index) { return layer(index * (layers.size() - 1)); };
+    PackedTable table =
+        pack({shape, cells, 2, either, PackedTable::max_levels - 1, true}, action_effort);
+    if (table.layer_stride == 0 || pick_between_two(table, layers.size())) return table;
+  }
   return pack({shape, cells, has_choice ? policy.layers() : 1, layer}, action_effort);
 }
 
@@ -132,9 +152,11 @@ PackedTable pack_bounds(const Grid& grid, std::vector<std::uint32_t> numbers) {
 PolicyTables pack_policy(const Problem& problem, const Schedule& policy,
                          std::span<const Label> labels, const Automaton* automaton) {
   if (problem.filter) return pack_filter(problem, policy);
-  const std::size_t remembered = memories(problem);
-  const std::size_t places =
-      (automaton != nullptr ? automaton->plans : 1) * remembered * problem.grid.cells();
+  const std::size_t plain = (automaton != nullptr ? automaton->plans : 1) * problem.grid.cells();
+  const std::size_t each_previous = problem.inputs.actions() + 1;
+  const std::size_t remembered =
+      policy.cells() == plain * each_previous ? each_previous : memories(problem);
+  const std::size_t places = plain * remembered;
   const std::size_t most_layers = problem.spec.horizon.value_or(1);
   if (policy.layers() > most_layers ||
       (most_layers > 0 && (policy.layers() == 0 || policy.cells() != places))) {

@@ -19,7 +19,6 @@ constexpr int halvings = 8;
 constexpr double least_tolerance = 1e-9;
 /// Up to so many, a tolerance for each layer may still beat one merged table.
 constexpr std::size_t few_layers = 8;
-constexpr std::size_t bytes_of_bounds = 32;
 
 /// Keeps the best policy that fits among all that it tries, or else the smallest. Size and merit
 /// only tend to fall as the tolerance grows, so the last trial need not be the best.
@@ -75,7 +74,7 @@ class BudgetSearch {
     coarse.accuracy = coarse_accuracy(problem_);
     with_planner(abstraction, coarse, [&](Planner& planner) {
       if (table.empty() || !is_coarse()) {
-        Choice choice = first_choice(planner);
+        Choice choice = first_choice(planner, progress_);
         choose_actions(planner, choice, {}, progress_);
         table = std::move(choice.actions);
       }
@@ -201,34 +200,40 @@ Fitted fit_budget(const Problem& problem, const Abstraction& abstraction,
   best.unconstrained = solution.summary;
   best.unconstrained_initial = initial_bounds(problem, solution);
   best.solution = std::move(solution);
-  // A filter's bounds say which starts are covered, so they stay.
-  if (!problem.settings.max_bytes || problem.filter) {
+  if (!problem.settings.max_bytes) {
     best.blob = encode(problem, best.solution);
-    best.fits = best.blob.size() <= problem.settings.max_bytes.value_or(SIZE_MAX);
     return best;
   }
-  const std::vector<Label> labels = measured_labels(problem);
+  const std::vector<Label> labels =
+      problem.filter ? std::vector<Label>() : measured_labels(problem);
   std::optional<Automaton> automaton;
   if (problem.spec.goal == Goal::mission) automaton = chip_automaton(problem);
-  best.bounds = problem.spec.initial ? StoredBounds::initial : StoredBounds::none;
-  const EncodeOptions least{best.bounds, &labels, automaton ? &*automaton : nullptr};
-  best.blob = encode(problem, best.solution, least);
+  EncodeOptions encoding = least_encoding(problem, &labels, automaton ? &*automaton : nullptr);
+  // A filter's bounds say which starts are covered, so they stay.
+  if (problem.filter) encoding.bounds = StoredBounds::both;
+  best.bounds = encoding.bounds;
+  best.is_described = false;
+  best.blob = encode(problem, best.solution, encoding);
   best.fits = best.blob.size() <= problem.settings.max_bytes;
-  if (!best.fits) {
+  const auto try_with = [&](StoredBounds bounds, bool is_described) {
+    auto blob =
+        encode(problem, best.solution, {bounds, encoding.labels, encoding.automaton, is_described});
+    if (blob.size() > problem.settings.max_bytes) return false;
+    best.bounds = bounds;
+    best.is_described = is_described;
+    best.blob = std::move(blob);
+    return true;
+  };
+  if (!best.fits && !problem.filter) {
     best.sufficient_bytes = best.blob.size();
     if (problem.inputs.actions() > 1 && best.solution.policy.layers() > 0) {
-      BudgetSearch(problem, abstraction, options, least, progress, best).run();
+      BudgetSearch(problem, abstraction, options, encoding, progress, best).run();
     }
-    return best;
+  } else if (!problem.filter && can_store_bounds(problem.grid) &&
+             !try_with(StoredBounds::both, false)) {
+    try_with(StoredBounds::optimized, false);
   }
-  for (const StoredBounds bounds : {StoredBounds::both, StoredBounds::optimized}) {
-    if (!can_store_bounds(problem.grid)) break;
-    auto blob = encode(problem, best.solution, {bounds, least.labels, least.automaton});
-    if (blob.size() > problem.settings.max_bytes) continue;
-    best.bounds = bounds;
-    best.blob = std::move(blob);
-    break;
-  }
+  if (best.fits) try_with(best.bounds, true);
   return best;
 }
 

@@ -96,6 +96,7 @@ Solution evaluate_again(Problem problem, const Blob& blob, const Progress& progr
   settings.refine = analysis.refine;
   settings.split = analysis.split;
   settings.engine = analysis.engine;
+  problem.cost.reset();
   settings.ties = Ties::first;  // Nothing is chosen, so nominal probabilities would be wasted.
   SolverOptions options = solver_options(problem);
   options.accuracy = analysis.accuracy;
@@ -127,7 +128,10 @@ Problem adopt(Problem problem, const Blob& blob) {
       period && problem.period && !blob.has_ticks()) {
     problem = with_period(problem, *period);
   }
-  problem.spec.horizon = blob.horizon();
+  std::optional<Stay>& stay = problem.spec.stay;
+  if (stay && blob.stay_start()) stay->from = blob.stay_start().value_or(0);
+  // A policy that was made to arrive may still be tried for a stay.
+  if (!stay || blob.stay_start()) problem.spec.horizon = blob.horizon();
   validate(problem);
   return problem;
 }

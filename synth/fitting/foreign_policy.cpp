@@ -1,5 +1,6 @@
 #include "synth/fitting/foreign_policy.h"
 
+#include <fmt/core.h>
 #include <algorithm>
 #include <cmath>
 #include <utility>
@@ -13,6 +14,7 @@
 #include "synth/solver/conclusion.h"
 #include "synth/solver/lattice.h"
 #include "synth/solver/solver.h"
+#include "synth/support/error.h"
 
 namespace surefoot {
 namespace {
@@ -63,7 +65,8 @@ std::vector<bool> may_stop(const Problem& problem, const Abstraction& abstractio
     std::size_t block = 0;
     for (std::size_t line = 0; line < lattice.axes(); ++line)
       block += place[line] / abstraction.refine[lattice.grid_axes()[line]] * policy.stride(line);
-    for (std::size_t memory = 0; memory < abstraction.memories; ++memory) {
+    for (std::size_t memory = 0;
+         memory < std::max(abstraction.memories, stops.size() / policy.cells()); ++memory) {
       if (stops[(memory * policy.cells() + block) % stops.size()])
         marks[(memory * lattice.cells() + cell) % marks.size()] = true;
     }
@@ -117,9 +120,16 @@ double misreading_chance(const Problem& problem, const Readout& readout) {
 Problem suited_to(Problem problem, const Blob& blob) {
   Settings& settings = problem.settings;
   settings.ties = Ties::first;  // Nothing is chosen, so nominal probabilities would be wasted.
-  if (blob.is_mission()) settings.engine = Engine::frontier;
+  if (blob.is_mission() || blob.memories() > 1) settings.engine = Engine::frontier;
+  if (problem.spec.stay && (blob.is_mission() || blob.layers() > 1)) {
+    throw InputError(fmt::format(
+        "{}: spec.stay does not work with a policy that {}; make a new one for this problem",
+        blob.file(),
+        blob.is_mission() ? "follows a mission" : "has different tables for different steps"));
+  }
   // With one action, only tubes follow a mode that a misread state has led to.
-  if (blob.memories() > 1 || (blob.is_mission() && problem.inputs.actions() == 1)) {
+  if ((blob.memories() > 1 && blob.analysis().memory == ActionMemory::action) ||
+      (blob.is_mission() && problem.inputs.actions() == 1)) {
     settings.memory = ActionMemory::action;
     settings.engine = Engine::frontier;
   }
@@ -136,14 +146,16 @@ ForeignBounds bound_foreign_policy(const Problem& given, const Blob& blob, const
   // A filter never stops.
   if (problem.filter) return {evaluate(abstraction, blob.schedule(), options, progress), {}};
   abstraction.table_memories = blob.memories();
+  if (abstraction.holding) abstraction.holding->table_memories = blob.memories();
   if (blob.is_mission() || problem.spec.goal == Goal::mission) {
     abstraction.chip = std::make_shared<Automaton>(blob.automaton());
     abstraction.labels = value_labels(problem, abstraction.grid);
   }
   std::optional<std::uint32_t>& horizon = abstraction.spec.horizon;
-  abstraction.expires = blob.horizon() && horizon.value_or(UINT32_MAX) > *blob.horizon();
-  if (abstraction.expires) horizon = blob.horizon();
-  PlayedTable table = played_table(blob, horizon);
+  abstraction.expires =
+      blob.horizon() && problem.spec.horizon.value_or(UINT32_MAX) > *blob.horizon();
+  if (abstraction.expires && !abstraction.holding) horizon = blob.horizon();
+  PlayedTable table = played_table(blob, abstraction.holding ? std::optional(1U) : horizon);
 
   // The upper bound may take the run to go on with any action.
   const std::vector<bool> stops = may_stop(problem, abstraction, table.stops);
@@ -159,6 +171,7 @@ ForeignBounds bound_foreign_policy(const Problem& given, const Blob& blob, const
     const Label truth = own[cell % own.size()];
     const bool has_arrived = truth.reached() && misreading <= most_misreading;
     label.pessimistic = has_arrived ? Verdict::success : Verdict::failure;
+    if (abstraction.holding) abstraction.holding->labels[cell].pessimistic = Verdict::failure;
     if (has_arrived) abstraction.misreading = misreading;
     loses_arrivals = loses_arrivals || (!has_arrived && truth.optimistic == Verdict::success);
   }

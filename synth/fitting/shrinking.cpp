@@ -8,7 +8,6 @@
 
 #include "synth/model/sensor.h"
 #include "synth/solver/block_merging.h"
-#include "synth/solver/frontier/permissive_sets.h"
 
 namespace surefoot {
 namespace {
@@ -16,7 +15,7 @@ namespace {
 /// How much a table may give up.
 struct Rung {
   double loss;            ///< Over a whole run, in units of what the requirement leaves to spare.
-  double least_progress;  ///< See `find_permissive_sets`.
+  double least_progress;  ///< As in a Sacrifice.
   int depth;              ///< How many bits rarer than the loss a path may be and still count.
 };
 
@@ -42,9 +41,7 @@ class Tables {
         permissive_(std::move(permissive)),
         depth_(depth),
         progress_(progress),
-        shape_(planner.problem().grid.shape()),
         met_(permissive_.allowed.size()) {
-    shape_.insert(shape_.begin(), met_.size() / planner.problem().grid.cells());
     std::ranges::copy_if(permissive_.worth, std::back_inserter(worths_),
                          [](float x) { return x > 0; });
     std::ranges::sort(worths_, std::greater());
@@ -64,13 +61,8 @@ class Tables {
       table = merged(least_worth, met);
     }
     if (kept == 0) met_ = std::move(met);
-    std::vector<Action> actions(table.size());
-    std::ranges::transform(table, actions.begin(), [&](ActionSet set) {
-      const auto bit = static_cast<std::size_t>(std::countr_zero(set));
-      return permissive_.palette[bit < permissive_.palette.size() ? bit : 0];
-    });
-    Schedule policy(actions.size());
-    policy.append(actions);
+    Schedule policy(table.size());
+    policy.append(first_actions(table, permissive_.palette));
     return policy;
   }
 
@@ -84,19 +76,12 @@ class Tables {
 
   std::vector<ActionSet> merged(float least_worth, const std::vector<std::uint8_t>& met) const {
     if (progress_) progress_("fitting the size", 0);
-    constexpr ActionSet reached = ActionSet{1} << PermissiveSets::most_actions;
     const ActionSet any = (ActionSet{1} << permissive_.palette.size()) - 1;
-    // A mission's labels have a table of their own.
-    const bool holds_labels = planner_.problem().spec.goal != Goal::mission;
     std::vector<ActionSet> sets = permissive_.allowed;
     for (std::size_t place = 0; place < sets.size(); ++place) {
       if (met[place] == 0 && permissive_.worth[place] < least_worth) sets[place] = any;
-      if (const Label label = labels_[place % labels_.size()];
-          holds_labels && !label.needs_action()) {
-        sets[place] = label.reached() ? reached : reached << 1U;
-      }
     }
-    return merge_blocks(shape_, sets, permissive_.allowed);
+    return merge_places(planner_.problem(), labels_, std::move(sets), permissive_.allowed);
   }
 
   Planner& planner_;
@@ -104,7 +89,6 @@ class Tables {
   PermissiveSets permissive_;
   int depth_;
   const Progress& progress_;
-  std::vector<std::size_t> shape_;
   std::vector<std::uint8_t> met_;
   std::vector<float> worths_;  ///< Those above 0, descending.
 };
@@ -129,6 +113,30 @@ std::optional<std::pair<Schedule, double>> fullest_table(
 
 }  // namespace
 
+std::vector<ActionSet> merge_places(const Problem& problem, const std::vector<Label>& labels,
+                                    std::vector<ActionSet> sets,
+                                    std::span<const ActionSet> wishes) {
+  constexpr ActionSet reached = ActionSet{1} << PermissiveSets::most_actions;
+  // A mission's labels have a table of their own.
+  for (std::size_t place = 0; problem.spec.goal != Goal::mission && place < sets.size(); ++place) {
+    const Label label = labels[place % labels.size()];
+    if (!label.needs_action()) sets[place] = label.reached() ? reached : reached << 1U;
+  }
+  std::vector<std::size_t> shape = problem.grid.shape();
+  shape.insert(shape.begin(), sets.size() / problem.grid.cells());
+  return merge_blocks(shape, sets, wishes);
+}
+
+std::vector<Action> first_actions(std::span<const ActionSet> sets,
+                                  std::span<const Action> palette) {
+  std::vector<Action> actions(sets.size());
+  std::ranges::transform(sets, actions.begin(), [&](ActionSet set) {
+    const auto bit = static_cast<std::size_t>(std::countr_zero(set));
+    return palette[bit < palette.size() ? bit : 0];
+  });
+  return actions;
+}
+
 std::optional<Shrunk> shrink_table(Planner& planner, const std::vector<Action>& table, Merit merit,
                                    const std::function<double(const Schedule&)>& size,
                                    const Progress& progress) {
@@ -137,9 +145,7 @@ std::optional<Shrunk> shrink_table(Planner& planner, const std::vector<Action>& 
   const double spare = merit.start > planner.enough()
                            ? std::clamp(merit.start - planner.enough(), 1e-9, 0.01)
                            : 0.01;
-  const bool rises = planner.control_product(planner.objective()).rises();
-  const double horizon = problem.spec.horizon.value_or(100);
-  const double steps = rises ? std::min(horizon, 200.0) / 2 : horizon;
+  const double steps = usual_steps(planner);
   const Progress fitting =
       !progress ? Progress() : [&](std::string_view, double) { progress("fitting the size", 0.5); };
 
@@ -147,11 +153,11 @@ std::optional<Shrunk> shrink_table(Planner& planner, const std::vector<Action>& 
   for (std::size_t step = 0; step < rungs.size(); ++step) {
     const Rung& rung = rungs[step];
     const double work_before = planner.work();
-    const double loss = rung.loss * spare / steps * (rises ? 1 - rung.least_progress : 1);
     const int depth = std::clamp(rung.depth - std::ilogb(rung.loss * spare / steps), 2, 100);
-    Tables tables(planner, labels,
-                  find_permissive_sets(planner, table, loss, rung.least_progress, fitting), depth,
-                  fitting);
+    Tables tables(
+        planner, labels,
+        find_permissive_sets(planner, table, {rung.loss * spare, rung.least_progress}, fitting),
+        depth, fitting);
     double least = 0;
     auto found = fullest_table(tables, size, least);
     if (!found && planner.work() - work_before > costly_work && step + 2 < rungs.size()) {

@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "synth/solver/frontier/permissive_sets.h"
 #include "synth/solver/frontier/planning.h"
 
 namespace surefoot {
@@ -16,6 +17,13 @@ struct Shrunk {
   /// initial box is likely to meet them.
   double kept_share = 1;
 };
+
+/// One bit of each place's set, so that the tables pack well beside the `measured_labels`.
+std::vector<ActionSet> merge_places(const Problem& problem, const std::vector<Label>& labels,
+                                    std::vector<ActionSet> sets, std::span<const ActionSet> wishes);
+
+/// The action of each set's lowest bit.
+std::vector<Action> first_actions(std::span<const ActionSet> sets, std::span<const Action> palette);
 
 /// Looks for a table whose `size`, as a share of what is allowed, is at most 1, and that keeps what
 /// `table` promises from the initial box, or without one, on average. It gives each cell that

@@ -127,6 +127,10 @@ std::uint64_t Checkpoint::key_of(const Problem& problem, const SolverOptions& op
   if (engine_for(problem) == Engine::frontier) {
     digest.add_text(fmt::format("{}", settings.require.value_or(-1)));
   }
+  if (problem.cost) {
+    problem.cost->running.add_to(digest);
+    digest.add_number(problem.cost->change);
+  }
   return digest.value();
 }
 

@@ -14,6 +14,7 @@
 #include "synth/formats/spec_reader.h"
 #include "synth/formats/text.h"
 #include "synth/formats/toml_entry.h"
+#include "synth/formats/wording_reader.h"
 #include "synth/model/filter.h"
 #include "synth/solver/engines.h"
 #include "synth/support/limits.h"
@@ -195,6 +196,28 @@ void read_filter(const TomlEntry& table, Problem& problem) {
   problem.period = tick;
 }
 
+MotionCost read_cost(const TomlEntry& table, const Problem& problem) {
+  table.allow_keys({"running", "change"});
+  if (table.keys().empty()) table.fail("needs 'running', 'change' or both");
+  MotionCost cost;
+  if (const auto entry = table.find("change")) cost.change = entry->number();
+  const std::optional<TomlEntry> entry = table.find("running");
+  if (!entry) return cost;
+  const std::vector<std::string> names = all_variable_names(problem);
+  cost.running = entry->expression(names);
+  const std::size_t first_command = variable_names(problem).size();
+  const std::size_t disturbances = problem.disturbance.names.size();
+  for (Expression::Step& step : cost.running.steps) {
+    if (step.operation != Operation::variable || step.left + disturbances < first_command) continue;
+    if (step.left < first_command) {
+      entry->fail(fmt::format("reads the disturbance {}, but may read only states and inputs",
+                              quoted_text(names[step.left])));
+    }
+    step.left -= static_cast<std::uint32_t>(disturbances);
+  }
+  return cost;
+}
+
 Grid with_overridden_cells(const Problem& problem, std::vector<std::size_t> shape) {
   const std::size_t axes = problem.grid.outer_axes().size();
   shape = problem.grid.per_axis(std::move(shape));
@@ -226,7 +249,8 @@ std::string default_name(const std::filesystem::path& path) {
 Problem read_tables(const TomlEntry& top, const std::filesystem::path& path,
                     const Overrides& overrides) {
   top.allow_keys({"name", "state", "input", "feedback", "filter", "parameters", "disturbance",
-                  "time", "definitions", "dynamics", "sensor", "regions", "spec", "solver"});
+                  "time", "definitions", "dynamics", "sensor", "regions", "spec", "cost",
+                  "solver"});
   Problem problem;
   problem.file = path.string();
   read_constants(top, overrides, problem);
@@ -251,6 +275,7 @@ Problem read_tables(const TomlEntry& top, const std::filesystem::path& path,
   // The dynamics come last, since they may load large files or fit a model.
   const TomlEntry dynamics = top["dynamics"];
   problem.spec = read_specification(top, problem, overrides);
+  if (const auto table = top.find("cost")) problem.cost = read_cost(*table, problem);
   if (const auto table = top.find("solver")) problem.settings = read_settings(*table);
   problem.dynamics = read_dynamics(dynamics, problem);
   if (!overrides.cells.empty()) {
@@ -259,6 +284,7 @@ Problem read_tables(const TomlEntry& top, const std::filesystem::path& path,
   }
   validate(problem);
   engine_for(problem);  // Refuses settings that no engine can follow.
+  problem.wording = read_wording(top, problem, overrides);
   return problem;
 }
 

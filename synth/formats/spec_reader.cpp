@@ -42,8 +42,13 @@ Steps steps_in(double duration, const Problem& problem, Goal goal) {
   return static_cast<std::uint32_t>(steps);
 }
 
-Steps read_steps(const TomlEntry& table, const Problem& problem, Goal goal,
-                 const Overrides& overrides) {
+struct Length {
+  Steps steps;
+  std::optional<double> seconds = {};  ///< If it was given in those.
+};
+
+Length read_length(const TomlEntry& table, const Problem& problem, Goal goal,
+                   const Overrides& overrides) {
   if (overrides.horizon && overrides.duration) {
     throw InputError("spec.horizon and spec.duration are both being set; keep one");
   }
@@ -57,9 +62,31 @@ Steps read_steps(const TomlEntry& table, const Problem& problem, Goal goal,
   } else if (!says_infinite(table["horizon"], "steps")) {
     steps = static_cast<std::uint32_t>(table["horizon"].whole_number(0, most_steps(problem)));
   }
-  if (overrides.horizon) return *overrides.horizon;
+  if (overrides.horizon) return {*overrides.horizon};
   if (overrides.duration) duration = overrides.duration;
-  return duration ? steps_in(*duration, problem, goal) : steps;
+  return {duration ? steps_in(*duration, problem, goal) : steps, duration};
+}
+
+/// The stay's steps cover its seconds: they begin no later, and end no sooner.
+void read_stay(const TomlEntry& entry, const Problem& problem, Length length, Specification& spec) {
+  if (spec.goal != Goal::reach_avoid) entry.fail("goes only with kind = \"reach-avoid\"");
+  if (!length.steps) entry.fail("needs a finite duration or horizon, at whose end it begins");
+  if (says_infinite(entry, "seconds")) entry.fail("can't be infinite; give a long time");
+  const double stay = problem.period
+                          ? entry.number()
+                          : static_cast<double>(entry.whole_number(0, most_steps(problem)));
+  if (stay < 0) entry.fail(fmt::format("is {}; it must be at least 0", stay));
+  const double period = problem.period.value_or(1);
+  const double steps = std::ceil(
+      forgiving_rounding((length.seconds.value_or(*length.steps * period) + stay) / period));
+  if (steps > static_cast<double>(most_steps(problem))) {
+    entry.fail(fmt::format("is {}, which makes {} steps in all; the limit is {}", stay, steps,
+                           most_steps(problem)));
+  }
+  spec.stay = {{std::exchange(spec.reach, {}), std::exchange(spec.reach_shapes, {})},
+               *length.steps};
+  spec.goal = Goal::safety;
+  spec.horizon = static_cast<std::uint32_t>(steps);
 }
 
 }  // namespace
@@ -68,7 +95,7 @@ Specification read_specification(const TomlEntry& top, const Problem& problem,
                                  const Overrides& overrides) {
   const TomlEntry table = top["spec"];
   table.allow_keys(
-      {"kind", "reach", "avoid", "formula", "horizon", "duration", "objective", "initial"});
+      {"kind", "reach", "avoid", "formula", "horizon", "duration", "stay", "objective", "initial"});
   Specification spec;
   spec.goal = static_cast<Goal>(table["kind"].choice({"reach-avoid", "safety", "mission"}));
   RegionReader regions(problem.grid);
@@ -89,7 +116,9 @@ Specification read_specification(const TomlEntry& top, const Problem& problem,
   } else if (const auto entry = table.find("formula")) {
     entry->fail("goes only with kind = \"mission\"");
   }
-  spec.horizon = read_steps(table, problem, spec.goal, overrides);
+  const Length length = read_length(table, problem, spec.goal, overrides);
+  spec.horizon = length.steps;
+  if (const auto entry = table.find("stay")) read_stay(*entry, problem, length, spec);
   if (const auto entry = table.find("objective")) {
     spec.objective = static_cast<Objective>(entry->choice({"maximize", "minimize"}));
   }

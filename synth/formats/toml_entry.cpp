@@ -10,6 +10,7 @@
 #include "synth/formats/toml_screen.h"
 #include "synth/math/definitions.h"
 #include "synth/support/joined.h"
+#include "synth/support/quantities.h"
 #include "synth/support/spelling.h"
 
 namespace surefoot {
@@ -105,6 +106,26 @@ std::vector<std::string> TomlEntry::keys() const {
   names.reserve(by_place.size());
   for (auto& entry : by_place) names.push_back(std::move(entry.second));
   return names;
+}
+
+std::string TomlEntry::as_written() const {
+  std::string line;
+  if (is_text()) {
+    for (const char letter : text()) {
+      const bool is_blank = static_cast<unsigned char>(letter) <= ' ';
+      if (!is_blank || !line.ends_with(' ')) line += is_blank ? ' ' : letter;
+    }
+    return std::string(trimmed(line));
+  }
+  if (const auto* truth = toml_node(node_).as_boolean()) return truth->get() ? "true" : "false";
+  if (!is_list() && !is_table()) return plain_number(toml_node(node_).value_or(0.0));
+  if (is_list()) {
+    for (const TomlEntry& entry : list()) line += (line.empty() ? "" : ", ") + entry.as_written();
+    return "[" + line + "]";
+  }
+  for (const std::string& name : keys())
+    line += (line.empty() ? "" : ", ") + name + " = " + (*this)[name].as_written();
+  return line;
 }
 
 TomlEntry TomlEntry::child(const void* node, std::string_view name) const {

@@ -58,6 +58,8 @@ class TomlEntry {
   std::vector<std::string> texts() const;
   /// The index of the word that the text is.
   std::size_t choice(const std::vector<std::string>& words) const;
+  /// Any value on one line, without quotes.
+  std::string as_written() const;
   /// Relative to the file's folder.
   std::filesystem::path path() const;
   /// A number, or a formula in quotes.

@@ -47,12 +47,12 @@ class Flow {
   /// The intervals of `enclose_tube`, for each box and output.
   std::size_t tube_size() const { return 2 * pieces() + 4 + held_slopes; }
 
-  /// Each output is a bounded part plus a Gaussian one; see docs/tubes.md. The first pieces() + 1
-  /// intervals are those of `enclose_path` for the bounded part, and the next as many hold the
-  /// other's deviation s. Within a stretch it passes a level d with a chance of at most 2 n Q(d /
-  /// s), where the next interval holds n. The rest are a base, and slopes for the first few inputs:
-  /// the bounded part ends in the base plus the sum of slope * (the held input - the middle of its
-  /// range). The results are not finite if the flow has no tubes.
+  /// Each output is a bounded part plus a Gaussian one; see docs/method.md#tubes. The first
+  /// pieces() + 1 intervals are those of `enclose_path` for the bounded part, and the next as many
+  /// hold the other's deviation s. Within a stretch it passes a level d with a chance of at most 2
+  /// n Q(d / s), where the next interval holds n. The rest are a base, and slopes for the first few
+  /// inputs: the bounded part ends in the base plus the sum of slope * (the held input - the middle
+  /// of its range). The results are not finite if the flow has no tubes.
   virtual void enclose_tube(const BoxBatch& /*batch*/, const Interference& /*interference*/,
                             std::span<const std::size_t> /*outputs*/,
                             std::span<Interval> result) const {

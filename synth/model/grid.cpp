@@ -12,6 +12,7 @@
 #include "synth/support/error.h"
 #include "synth/support/joined.h"
 #include "synth/support/limits.h"
+#include "synth/support/quantities.h"
 #include "synth/support/spelling.h"
 
 namespace surefoot {
@@ -273,6 +274,23 @@ std::string shape_text(const Grid& grid, const std::vector<std::size_t>& numbers
   std::vector<std::size_t> shown;
   for (const std::size_t axis : grid.outer_axes()) shown.push_back(numbers[axis]);
   return shown.empty() ? "no" : joined(shown, separator);
+}
+
+std::string box_text(const Grid& grid, const Box& box, std::string_view separator) {
+  std::string text;
+  for (std::size_t axis = 0; axis < box.size(); ++axis) {
+    const std::string& name = grid.axis(axis).name();
+    const Interval side = box[axis];
+    if (std::isinf(side.lower) && std::isinf(side.upper)) continue;
+    const std::string lower = plain_number(side.lower);
+    const std::string upper = plain_number(side.upper);
+    text += text.empty() ? "" : separator;
+    text += std::isinf(side.lower)     ? fmt::format("{} <= {}", name, upper)
+            : std::isinf(side.upper)   ? fmt::format("{} >= {}", name, lower)
+            : side.lower == side.upper ? fmt::format("{} = {}", name, lower)
+                                       : fmt::format("{} in [{}, {}]", name, lower, upper);
+  }
+  return text.empty() ? "any state" : text;
 }
 
 }  // namespace surefoot

@@ -4,6 +4,7 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "synth/math/interval.h"
@@ -99,5 +100,8 @@ std::vector<std::size_t> outer_shape(const Grid& grid);
 /// Of a number for each axis, those of the axes that are not inner.
 std::string shape_text(const Grid& grid, const std::vector<std::size_t>& numbers,
                        const char* separator = " x ");
+
+/// "x in [0, 3], y = 1", for a box with a side for each axis. Infinite ends are left out.
+std::string box_text(const Grid& grid, const Box& box, std::string_view separator = ", ");
 
 }  // namespace surefoot

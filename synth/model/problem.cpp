@@ -84,6 +84,12 @@ void add_optional_parts(Digest& digest, const Problem& problem) {
   const Specification& spec = problem.spec;
   add_shapes(digest, "reach", spec.reach_shapes);
   add_shapes(digest, "avoid", spec.avoid_shapes);
+  if (spec.stay) {
+    digest.add_text("stay");
+    digest.add_integer(spec.stay->from);
+    add_boxes(digest, spec.stay->area.boxes, problem);
+    add_shapes(digest, "stay", spec.stay->area.shapes);
+  }
   if (spec.goal != Goal::mission || !spec.mission) return;
   digest.add_text("mission");
   add_mission(digest, *spec.mission);

@@ -11,8 +11,10 @@
 #include "synth/model/feedback.h"
 #include "synth/model/grid.h"
 #include "synth/model/inputs.h"
+#include "synth/model/motion_cost.h"
 #include "synth/model/settings.h"
 #include "synth/model/specification.h"
+#include "synth/model/wording.h"
 
 namespace surefoot {
 
@@ -62,6 +64,8 @@ struct Problem {
   /// What a synthesis has proved of the inner states and the feedback. Each works it out afresh.
   std::shared_ptr<const Loop> loop = {};
   std::optional<Filter> filter = {};
+  std::optional<MotionCost> cost = {};
+  Wording wording = {};
 };
 
 /// `rest`, with a value for each input.
@@ -93,8 +97,9 @@ void validate_settings(const Problem& problem);
 /// `settings.refine` with one entry per axis.
 std::vector<std::size_t> refine_factors(const Problem& problem);
 
-/// Identifies the system, grid, period, delay, sensor, feedback, filter, goal and horizon. The name
-/// and the settings play no part, nor does the initial box unless there are inner states.
+/// Identifies the system, grid, period, delay, sensor, feedback, filter, goal and horizon. The
+/// name, the cost and the settings play no part, nor does the initial box unless there are inner
+/// states.
 std::uint64_t fingerprint(const Problem& problem);
 
 }  // namespace surefoot

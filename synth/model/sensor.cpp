@@ -89,8 +89,7 @@ std::vector<Label> value_labels(const Problem& problem, const Grid& grid,
 
 std::vector<Label> labels_by_memory(const Problem& problem, const Grid& grid) {
   const auto is_inner = [&](std::size_t axis) { return grid.axis(axis).is_inner(); };
-  if (!has_loop(problem) ||
-      std::ranges::none_of(area_axes(problem.spec.reach_area(), grid), is_inner))
+  if (!has_loop(problem) || std::ranges::none_of(area_axes(problem.spec.target(), grid), is_inner))
     return value_labels(problem, grid);
   std::vector<Label> labels;
   for (std::size_t memory = 0; memory < memories(problem); ++memory)

@@ -28,6 +28,12 @@ struct NamedArea {
   Area area;
 };
 
+/// Where the state must be at every instant from one step on, up to the horizon.
+struct Stay {
+  Area area;
+  std::uint32_t from = 0;
+};
+
 struct Mission;
 
 enum class Goal { reach_avoid, safety, mission };
@@ -50,6 +56,12 @@ struct Specification {
   std::vector<std::string> avoid_keys = {};
   std::vector<std::string> caveats = {};  ///< Warnings about how regions were written.
 
+  /// Only for Goal::safety. A file's `stay` gives this in place of `reach`, and a horizon that
+  /// spans both the duration and the stay.
+  std::optional<Stay> stay = {};
+
+  /// The reach set, or the area of a stay.
+  Area target() const { return stay ? stay->area : reach_area(); }
   Area reach_area() const { return {reach, reach_shapes}; }
   Area avoid_area() const { return {avoid, avoid_shapes}; }
 };

@@ -18,7 +18,7 @@ bool has_positive(const std::vector<double>& numbers) {
 
 bool is_beyond_marginals(const Problem& problem) {
   return has_diffusion(problem) || problem.delay > 0 || has_positive(problem.sensor_stddev) ||
-         has_loop(problem) || problem.filter;
+         has_loop(problem) || problem.filter || problem.spec.stay;
 }
 
 /// Whether the table can be misled.

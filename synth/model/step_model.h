@@ -12,7 +12,7 @@ namespace surefoot {
 bool has_sensor(const Problem& problem);
 /// Whether a sensor's error is kept on measured cells. False if there is none.
 bool keeps_measured_cells(const Problem& problem);
-/// Whether a step is modelled as in docs/tubes.md, and not by marginals.
+/// Whether a step is modelled as in docs/method.md#tubes, and not by marginals.
 bool uses_tubes(const Problem& problem);
 /// Whether a mean, a spread or a weight is known only cell by cell.
 bool has_tables(const Problem& problem);

@@ -209,6 +209,19 @@ void check_time(const Problem& problem) {
   }
 }
 
+void check_stay(const Problem& problem) {
+  const Specification& spec = problem.spec;
+  if (!spec.stay) return;
+  if (spec.goal != Goal::safety || !spec.horizon || spec.stay->from > *spec.horizon)
+    refuse_key("spec.stay", "needs Goal::safety, with a finite horizon that it starts within");
+  if (spec.stay->area.empty())
+    refuse_key("spec.reach", "needs at least one box or condition for kind = \"reach-avoid\"");
+  check_area("spec.reach", spec.stay->area, problem.grid);
+  if (problem.filter) refuse_key("spec.stay", "does not work with a [filter]");
+  if (spec.objective == Objective::minimize)
+    refuse_key("spec.stay", "does not work with objective = \"minimize\"");
+}
+
 void check_horizon(const Problem& problem) {
   const std::optional<std::uint32_t> horizon = problem.spec.horizon;
   if (horizon && *horizon > most_steps(problem)) {
@@ -287,8 +300,10 @@ void validate(const Problem& problem) {
   check_regions(problem.spec, problem.grid);
   if (problem.spec.initial) check_initial(*problem.spec.initial, problem.grid);
   validate_settings(problem);
+  check_stay(problem);
   validate_filter(problem);
   validate_loop(problem);
+  validate_cost(problem);
   check_horizon(problem);
   validate_mission(problem);
 }

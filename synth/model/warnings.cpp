@@ -10,6 +10,7 @@
 #include "synth/model/regions/jumps.h"
 #include "synth/model/regions/labels.h"
 #include "synth/model/regions/occupancy_map.h"
+#include "synth/model/stay.h"
 #include "synth/support/spelling.h"
 
 namespace surefoot {
@@ -135,6 +136,7 @@ void warn_of_jumps(const Problem& problem, Messages& messages) {
 }  // namespace
 
 std::vector<std::string> warnings(const Problem& problem) {
+  if (problem.spec.stay) return warnings(arrival_problem(problem));
   const Specification& spec = problem.spec;
   Messages messages = spec.caveats;
   warn_of_outside_boxes("spec.reach", spec.reach_keys, spec.reach, problem.grid, messages);

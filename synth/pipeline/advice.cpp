@@ -13,7 +13,10 @@
 namespace surefoot {
 
 std::string given_up_text(const Problem& problem, const Fitted& fitted) {
-  if (fitted.bounds == StoredBounds::both) return "";
+  std::string words = fitted.is_described ? ""
+                                          : "The file has no room for its goal in words and its "
+                                            "parameters, which 'inspect' would show.\n";
+  if (fitted.bounds == StoredBounds::both) return words;
   const Aim aim(problem);
   std::string text = fmt::format("To fit {}, the policy leaves out the per-cell {}.\n",
                                  counted(problem.settings.max_bytes.value_or(0), "byte"),
@@ -24,7 +27,9 @@ std::string given_up_text(const Problem& problem, const Fitted& fitted) {
                                                     : "lower bounds");
   std::vector<std::string> changes;
   if (fitted.kept_share) {
-    changes.emplace_back("uses one simplified table for all steps");
+    changes.emplace_back(fitted.solution.policy.layers() > 1
+                             ? "simplifies its tables"
+                             : "uses one simplified table for all steps");
     if (*fitted.kept_share < 1) {
       changes.push_back(fmt::format(
           "gives up {:.0f}% of the cells{}", 100 * (1 - *fitted.kept_share),
@@ -52,7 +57,26 @@ std::string given_up_text(const Problem& problem, const Fitted& fitted) {
                           own_bound_digits(aim, aim.own_bound(after)));
     }
   }
-  return text;
+  return text + words;
+}
+
+std::string cost_text(const Problem& problem, const Fitted& fitted) {
+  if (!fitted.costs) return "";
+  const CostEstimates& costs = *fitted.costs;
+  const bool is_endless = problem.spec.goal == Goal::safety && !problem.spec.horizon;
+  std::string text =
+      fmt::format("Estimated cost of {}: {:.3g}",
+                  is_endless ? counted(endless_cost_steps, "step") : "a run", costs.own);
+  if (costs.unconstrained < costs.sure) {
+    text += fmt::format(", against {:.3g} for the safest policy", costs.sure);
+  } else if (problem.inputs.actions() > 1) {
+    text += ", that of the safest policy, as no cheaper one was found that keeps its bound";
+  }
+  text += ". It is no bound; 'simulate' measures it.\n";
+  if (costs.own == costs.unconstrained) return text;
+  return text + fmt::format("Fitting {} moved the estimated cost from {:.3g} to {:.3g}.\n",
+                            counted(problem.settings.max_bytes.value_or(0), "byte"),
+                            costs.unconstrained, costs.own);
 }
 
 std::string oversize_text(const Problem& problem, const Fitted& fitted) {

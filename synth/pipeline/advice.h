@@ -9,6 +9,9 @@ namespace surefoot {
 /// What was given up to meet `max_bytes`; empty if nothing.
 std::string given_up_text(const Problem& problem, const Fitted& fitted);
 
+/// What a run is estimated to cost, and what the size added; empty if the problem has no cost.
+std::string cost_text(const Problem& problem, const Fitted& fitted);
+
 /// That no policy fits `max_bytes`, and what to try.
 std::string oversize_text(const Problem& problem, const Fitted& fitted);
 

@@ -4,6 +4,7 @@
 
 #include "synth/abstraction/tube_model.h"
 #include "synth/dynamics/loop/closing.h"
+#include "synth/fitting/economy.h"
 #include "synth/formats/checkpoint.h"
 #include "synth/model/loop.h"
 #include "synth/model/objective.h"
@@ -82,8 +83,11 @@ Trial run_trial(const Problem& given, const Context& context, double most_work, 
   trial.is_stuck = problem.loop && problem.loop->is_stuck;
   if (!solved.solution) return trial;
 
-  Fitted fitted = fit_budget(problem, abstraction, options, std::move(*solved.solution), progress);
-  if (fitted.kept_share || !fitted.fits) trial.work += std::max(3 * usual_work, fitted.work);
+  Fitted fitted = problem.cost ? fit_cost(problem, abstraction, options, *solved.solution, progress)
+                               : fit_budget(problem, abstraction, options,
+                                            std::move(*solved.solution), progress);
+  if (fitted.kept_share || !fitted.fits || fitted.costs)
+    trial.work += std::max(3 * usual_work, fitted.work);
   const std::optional<Interval> initial = initial_bounds(problem, fitted.solution);
   const Aim aim(problem);
   const Interval mean = fitted.solution.summary.mean_bounds();

@@ -7,10 +7,12 @@
 #include <utility>
 
 #include "synth/abstraction/guard_tubes.h"
+#include "synth/encoding/rounding.h"
 #include "synth/model/loop.h"
 #include "synth/model/objective.h"
 #include "synth/model/regions/labels.h"
 #include "synth/model/sensor.h"
+#include "synth/model/stay.h"
 #include "synth/pipeline/counterfactual.h"
 #include "synth/pipeline/nominal_system.h"
 #include "synth/pipeline/obstruction.h"
@@ -188,6 +190,18 @@ std::string narrow_target_text(const Problem& problem, const Grid& analysed, boo
   return text;
 }
 
+std::string holding_text(const Attempt& attempt) {
+  const double best = attempt.fitted.solution.summary.max_lower;
+  if (!attempt.problem.spec.stay || best >= std::max(Aim(attempt.problem).enough(), 0.5)) return "";
+  return fmt::format(
+      "  The stay is the cause: even from the best cell of the reach set, the chance to remain in "
+      "it is "
+      "certified only to {}. The set needs room for a step of the gentlest inputs, and for the "
+      "noise. "
+      "Try a wider one, a shorter period, or an input that holds the system still.\n",
+      decimal_down(best));
+}
+
 Diagnosis diagnose_filter(const Attempt& attempt, const Context& context) {
   const Problem& problem = attempt.problem;
   const std::uint32_t hold = holds_of(problem).back();
@@ -226,7 +240,7 @@ bool is_poor(const Attempt& attempt) {
 
 Diagnosis diagnose(const Problem& given, const Attempt& attempt, bool can_refine,
                    const Context& context) {
-  const Problem& problem = attempt.problem;
+  const Problem problem = arrival_problem(attempt.problem);
   if (std::string text = squeeze_text(attempt); !text.empty()) return {std::move(text), true};
   if (problem.filter) return diagnose_filter(attempt, context);
   if (problem.loop && problem.loop->is_stuck) return {problem.loop->trouble, true};
@@ -236,6 +250,7 @@ Diagnosis diagnose(const Problem& given, const Attempt& attempt, bool can_refine
   }
   const Rehearsal rehearsal = rehearse(problem, true, context.progress());
   Diagnosis diagnosis{rehearsal_text(problem, rehearsal), rehearsal.fails_within(problem.spec)};
+  if (!diagnosis.is_beyond_grids) diagnosis.text += holding_text(attempt);
   if (!diagnosis.is_beyond_grids) diagnosis.text += uncertainty_text(given, attempt, context);
   const Grid& analysed = attempt.fitted.solution.grid;
   if (rehearsal.end == Rehearsal::End::lost || !diagnosis.is_beyond_grids) {

@@ -9,6 +9,7 @@
 
 #include "synth/model/loop.h"
 #include "synth/model/objective.h"
+#include "synth/model/stay.h"
 #include "synth/model/step_model.h"
 #include "synth/pipeline/obstruction.h"
 #include "synth/pipeline/rehearsal.h"
@@ -31,6 +32,10 @@ constexpr double rehearsal_work = 2e9;
 constexpr double doubtful_work = 8e9;
 /// What it may spend in all once only the size limit stands in the way.
 constexpr double lucky_work = 6e10;
+/// What a shorter period may take for the sake of a cost, if the search so far took less.
+constexpr double thrifty_work = 2e10;
+/// The share of the cost that a period must save for a still shorter one to be tried.
+constexpr double least_saving = 0.05;
 /// An attempt that is expected to take more is announced.
 constexpr double long_work = 4e9;
 
@@ -66,10 +71,12 @@ class Search {
   }
 
   Found run() {
-    std::optional<Attempt> attempt;
-    while (Line* line = attempt ? nullptr : next_line()) attempt = try_next(*line);
+    std::optional<Attempt> attempt = first_success();
+    if (attempt && given_.cost) attempt = with_shorter_periods(std::move(*attempt));
     if (!attempt) attempt = try_unsettled();
     if (!attempt) attempt = best_attempt();
+    if (given_.cost && !given_.settings.require && !attempt->fitted.costs)
+      attempt = with_cost(std::move(*attempt));
     if (!succeeds(*attempt) && (given_.settings.require || !attempt->fitted.fits)) {
       return give_up(std::move(*attempt));
     }
@@ -101,6 +108,45 @@ class Search {
     }
   }
 
+  std::optional<Attempt> first_success() {
+    std::optional<Attempt> attempt;
+    while (Line* line = attempt ? nullptr : next_line()) attempt = try_next(*line);
+    return attempt;
+  }
+
+  /// Without a requirement, the attempts look at the chance alone.
+  Attempt with_cost(Attempt best) const {
+    best.problem.cost = given_.cost;
+    return run_trial(best.problem, context_).attempt.value_or(Attempt());
+  }
+
+  /// Goes on to each next period for as long as that lowers the cost.
+  Attempt with_shorter_periods(Attempt best) {
+    const auto cost = [](const Attempt& attempt) {
+      return attempt.fitted.costs.value_or(CostEstimates()).own;
+    };
+    const std::vector<double>& periods = given_.choices.periods;
+    for (auto period = periods.rbegin(); period != periods.rend(); ++period) {
+      if (*period >= best.problem.period) continue;
+      only_period_ = *period;
+      budget_ = spent_ + given_.settings.effort * std::max(2 * spent_, thrifty_work);
+      // A step must still cross a few cells on each axis.
+      const double growth = std::pow(best.problem.period.value_or(0) / *period,
+                                     static_cast<double>(given_.grid.outer_axes().size()));
+      std::optional<Attempt> next = spent_ + growth * tried_.back().trial.work / 2 <= budget_
+                                        ? first_success()
+                                        : std::nullopt;
+      if (!next)
+        context_.tell(fmt::format(
+            "  period {:g}: not certified within the work that a lower cost is worth", *period));
+      if (!next || cost(*next) >= cost(best)) break;
+      const bool pays = cost(best) - cost(*next) > least_saving * std::abs(cost(best));
+      best = std::move(*next);
+      if (!pays) break;
+    }
+    return best;
+  }
+
   bool succeeds(const Attempt& attempt) const {
     return given_.settings.require && attempt.fitted.fits && attempt.meets_requirement();
   }
@@ -124,8 +170,9 @@ class Search {
 
   Line* next_line() {
     const auto is_open = [&](const Line& line) {
-      return line.next() != nullptr &&
-             (tried_.empty() || !line.has_ladder() || spent_ + line.work() <= budget_);
+      return line.next() != nullptr && (!only_period_ || line.next()->period == only_period_) &&
+             (tried_.empty() || (!line.has_ladder() && !only_period_) ||
+              spent_ + line.work() <= budget_);
     };
     const auto standing = [&](const Line& line) { return is_open(line) ? line.standing() : -2; };
     const Line* leader = &*std::ranges::max_element(lines_, {}, standing);
@@ -151,7 +198,8 @@ class Search {
       has_levelled_off_ = true;
       return "finer grids gain too little";
     }
-    if (line.start() <= 0.01 && aim.is_success() && fails_nominally(line, problem)) {
+    if (line.start() <= 0.01 && aim.is_success() &&
+        fails_nominally(line, arrival_problem(problem))) {
       return "fails even without noise";
     }
     if (!is_doubtful() || line.is_gaining()) return "";
@@ -217,7 +265,8 @@ class Search {
     return take_success(tried_.back());
   }
 
-  Trial look_at(const Problem& problem, double most_work, double patience) {
+  Trial look_at(Problem problem, double most_work, double patience) {
+    if (!given_.settings.require) problem.cost.reset();
     Trial trial = given_.settings.require ? run_trial(problem, context_, most_work, patience)
                                           : run_trial(problem, context_);
     spent_ += trial.work;
@@ -285,7 +334,9 @@ class Search {
     Found found{std::move(attempt), std::move(text)};
     if (is_too_large_) {
       found.finer_may_help = false;
-    } else if (std::ranges::any_of(lines_, &Line::next)) {
+      return found;
+    }
+    if (std::ranges::any_of(lines_, &Line::next)) {
       found.effort_advice =
           fmt::format("Its work was spent; solver.effort = {:g} goes on to finer grids.\n",
                       4 * given_.settings.effort);
@@ -313,6 +364,7 @@ class Search {
   bool has_levelled_off_ = false;
   bool is_too_large_ = false;
   std::optional<double> doubtful_end_;
+  std::optional<double> only_period_;  ///< Once a longer one has met the requirement.
 };
 
 }  // namespace

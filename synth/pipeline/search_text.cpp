@@ -38,8 +38,11 @@ std::string trial_text(const Problem& problem, const Trial& trial) {
   if (!trial.attempt) return text + fmt::format("about {:.3f}", aim.turned(trial.start));
   const Fitted& fitted = trial.attempt->fitted;
   if (!fitted.fits) return text + "too large, at " + counted(fitted.blob.size(), "byte");
-  return text + fmt::format("{} in {}", own_bound_text(aim, aim.turned(trial.start)),
-                            counted(fitted.blob.size(), "byte"));
+  return text + fmt::format("{} in {}{}", own_bound_text(aim, aim.turned(trial.start)),
+                            counted(fitted.blob.size(), "byte"),
+                            fitted.costs
+                                ? fmt::format(", at an estimated cost of {:.3g}", fitted.costs->own)
+                                : "");
 }
 
 std::string lines_to_paste(const Problem& given, const Problem& found) {

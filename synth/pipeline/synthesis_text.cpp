@@ -27,6 +27,15 @@ std::string horizon_text(const Problem& problem) {
 std::string event_text(const Problem& problem) {
   const Specification& spec = problem.spec;
   const bool avoids = !spec.avoid.empty() || !spec.avoid_shapes.empty();
+  if (spec.stay) {
+    const auto time = [&](std::uint32_t step) {
+      return problem.period ? fmt::format("{:g} s", step * *problem.period)
+                            : fmt::format("step {}", step);
+    };
+    return fmt::format("being in the reach set from {} to {}, and never {}leaving the grid",
+                       time(spec.stay->from), time(spec.horizon.value_or(0)),
+                       avoids ? "entering the avoid set or " : "");
+  }
   if (spec.goal == Goal::safety) {
     return fmt::format("staying on the grid{} for {}", avoids ? " and out of the avoid set" : "",
                        spec.horizon ? horizon_text(problem) : "ever") +
@@ -104,6 +113,10 @@ std::string certificate_text(const Problem& problem, const Solution& solution,
                              std::optional<Interval> initial) {
   const Summary& summary = solution.summary;
   std::string text = fmt::format("Success is {}.\n", event_text(problem));
+  if (initial) {
+    text += fmt::format("From anywhere in the initial box: at least {}, at most {}\n",
+                        decimal_down(initial->lower), decimal_up(initial->upper));
+  }
   if (problem.grid.outer_axes().empty()) {
     // The one cell is the initial box.
   } else if (summary.shares) {
@@ -124,10 +137,6 @@ std::string certificate_text(const Problem& problem, const Solution& solution,
         decimal_down(summary.mean_lower),
         decimal_up(std::min(1.0, summary.mean_lower + summary.mean_gap)));
     if (maximize) text += "  in the best cell  at least " + decimal_down(summary.max_lower) + "\n";
-  }
-  if (initial) {
-    text += fmt::format("From anywhere in the initial box: at least {}, at most {}\n",
-                        decimal_down(initial->lower), decimal_up(initial->upper));
   }
   if (!problem.sensor_error.empty()) {
     text += fmt::format("This holds while the measured state is off by at most ({}){}.\n",

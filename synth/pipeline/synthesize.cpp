@@ -36,13 +36,14 @@ Synthesis conclude(const Problem& given, Found found, const Context& context) {
   static_cast<Summary&>(result.summary) = fitted.solution.summary;
   result.summary.policy_bytes = fitted.blob.size();
   result.summary.tolerance = fitted.tolerance;
+  if (fitted.costs) result.summary.estimated_cost = fitted.costs->own;
   if (attempt.initial) {
     result.summary.initial_lower = attempt.initial->lower;
     result.summary.initial_upper = attempt.initial->upper;
   }
   if (fitted.fits) {
     result.certificate = certificate_text(problem, fitted.solution, attempt.initial);
-    result.remarks = given_up_text(problem, fitted);
+    result.remarks = given_up_text(problem, fitted) + cost_text(problem, fitted);
     const bool is_met = attempt.meets_requirement();
     const bool can_refine = is_poor(attempt) && found.finer_may_help &&
                             !problem.grid.outer_axes().empty() &&

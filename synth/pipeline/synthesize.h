@@ -51,6 +51,8 @@ struct SynthesisSummary : Summary {
   std::size_t policy_bytes = 0;  ///< If no policy fits, those of the smallest.
   double tolerance = 0;          ///< Above the setting if the size demanded it.
   double seconds = 0;
+  std::optional<double> estimated_cost =
+      {};  ///< Of a run, if the problem has a cost. It is no bound.
 };
 
 struct Synthesis {

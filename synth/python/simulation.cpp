@@ -1,6 +1,7 @@
 #include <nlohmann/json.hpp>
 
 #include "synth/formats/output_files.h"
+#include "synth/hil/trace.h"
 #include "synth/pipeline/flags.h"
 #include "synth/python/binding.h"
 #include "synth/report/loop_report.h"
@@ -18,6 +19,8 @@ namespace {
 struct LoopRequest {
   SimulationOptions options;
   std::optional<std::uint64_t> max_steps;
+  std::optional<std::uint64_t> runs;
+  std::optional<std::string> trace;
   Changes changes;
 
   void take(const std::string& keyword, const std::string& text) {
@@ -26,7 +29,9 @@ struct LoopRequest {
       std::vector<double>& start = options.from.emplace();
       for (const TypedValue& entry : value.list()) start.push_back(entry.number());
     } else if (keyword == "runs") {
-      options.runs = value.count({1, 1'000'000'000'000});
+      runs = value.count({1, 1'000'000'000'000});
+    } else if (keyword == "trace") {
+      trace = text;
     } else if (keyword == "seed") {
       options.seed = value.count({});
     } else if (keyword == "max_steps") {
@@ -36,8 +41,8 @@ struct LoopRequest {
     } else if (keyword == "set" || keyword == "period") {
       find_flag(keyword).take(value, changes);
     } else {
-      const std::vector<std::string> known = {"from_",   "runs", "seed",  "max_steps",
-                                              "threads", "set",  "period"};
+      const std::vector<std::string> known = {"from_",   "runs", "seed",   "max_steps",
+                                              "threads", "set",  "period", "trace"};
       throw InputError("unknown option " + quoted_text(keyword) + suggestion(keyword, known));
     }
   }
@@ -54,11 +59,12 @@ std::pair<std::string, std::string> simulate_unlocked(const std::string& path,
   const StrictFloats strict;
   const ReadingProgress reading(link.progress());
   LoopRequest request;
-  request.options.runs = default_runs(blob, request.options.runs);
   for (const auto& [keyword, value] : keywords) request.take(keyword, value);
-  check_outputs({path, blob.file()}, {report});
+  request.options.runs = request.runs.value_or(
+      request.trace ? traced_runs(blob) : default_runs(blob, request.options.runs));
+  check_outputs({path, blob.file()}, {report, request.trace});
   Overrides& overrides = request.changes.overrides;
-  if (!overrides.period) overrides.horizon.emplace(blob.horizon());
+  if (!overrides.period) overrides.horizon.emplace(blob.goal_horizon());
   request.options.keeps_timing = overrides.period.has_value();
   Problem problem = text ? parse_problem(*text, path, overrides) : read_problem(path, overrides);
   request.options.max_steps =
@@ -73,7 +79,8 @@ std::pair<std::string, std::string> simulate_unlocked(const std::string& path,
                                         ", so its bounds need not hold; a `set` that synthesize "
                                         "was given must be repeated here"});
   }
-  const Tally tally = simulate(loop, link.progress());
+  const Tally tally = request.trace ? simulate_traced(loop, *request.trace, link.progress())
+                                    : simulate(loop, link.progress());
   return {
       json_text(tally_json(loop, tally)),
       report ? loop_report(loop, tally_text(loop, tally) + tally_verdict(loop, tally) + '\n') : ""};

@@ -4,7 +4,9 @@
 #include <utility>
 
 #include "synth/encoding/cell_bounds.h"
+#include "synth/guarantee/start_rules.h"
 #include "synth/report/report.h"
+#include "synth/solver/initial.h"
 
 namespace surefoot {
 namespace {
@@ -42,11 +44,25 @@ std::vector<SampleRun> first_runs(const ClosedLoop& loop) {
 }  // namespace
 
 std::string loop_report(const ClosedLoop& loop, const std::string& result) {
-  return html_report(loop.problem(), loop.blob(), {loop.bounds().cells, first_runs(loop), result});
+  const std::optional<InitialBounds>& start = loop.blob().purpose().start;
+  const std::optional<Box>& box = loop.problem().spec.initial;
+  ReportContent content{loop.bounds().cells, first_runs(loop), result, false, {},
+                        loop.blob().file()};
+  if (start && start->box == box) {
+    content.initial = start->bounds;
+  } else if (box) {
+    const Grid& grid = loop.blob().grid();
+    content.initial =
+        StartRules(loop.problem(), grid.refined(loop.blob().analysis().refine),
+                   loop.blob().analysis().edge_shifts)
+            .bounds({grid, [&](std::size_t cell) { return content.bounds[cell]; }}, *box);
+  }
+  return html_report(loop.problem(), loop.blob(), content);
 }
 
 std::string synthesis_report(const Problem& problem, const Solution& solution,
-                             const std::vector<std::uint8_t>& policy, const std::string& result) {
+                             const std::vector<std::uint8_t>& policy, const std::string& result,
+                             const std::string& policy_file) {
   const Blob blob(policy);
   const std::vector<std::uint32_t> success = least_success(problem.grid, solution);
   const std::vector<std::uint32_t> failure = least_failure(problem.grid, solution);
@@ -55,13 +71,14 @@ std::string synthesis_report(const Problem& problem, const Solution& solution,
     bounds.push_back(
         {success[cell] / double{certain}, (certain - failure[cell]) / double{certain}});
   }
-  if (!is_sampleable(problem)) return html_report(problem, blob, {bounds, {}, result, true});
+  ReportContent content{bounds, {}, result, true, initial_bounds(problem, solution), policy_file};
+  if (!is_sampleable(problem)) return html_report(problem, blob, content);
   SimulationOptions options;
   options.max_steps = default_max_steps(problem.spec.goal);
   options.keeps_timing = true;
   options.needs_bounds = false;
-  return html_report(problem, blob,
-                     {bounds, first_runs(ClosedLoop(problem, blob, options)), result, true});
+  content.runs = first_runs(ClosedLoop(problem, blob, options));
+  return html_report(problem, blob, content);
 }
 
 }  // namespace surefoot

@@ -13,6 +13,7 @@ std::string loop_report(const ClosedLoop& loop, const std::string& result);
 
 /// The page for a new policy, with sample runs if the system can be sampled.
 std::string synthesis_report(const Problem& problem, const Solution& solution,
-                             const std::vector<std::uint8_t>& policy, const std::string& result);
+                             const std::vector<std::uint8_t>& policy, const std::string& result,
+                             const std::string& policy_file = {});
 
 }  // namespace surefoot

@@ -51,6 +51,10 @@ function cellText(axis, k) {
   return `[${ends.join(", ")}${k + 1 === axis.cells && !axis.periodic ? "]" : ")"}`;
 }
 
+/** Those that the regions read come first, and inner ones last. */
+const rankedAxes = [...data.axes.keys()].sort((a, b) =>
+  data.axes[a].inner - data.axes[b].inner || data.axes[b].weight - data.axes[a].weight);
+
 // What is shown. With one state, `up` is past the last axis and stands for time.
 
 const view = { across: 0, up: 1, slice: [...data.anchor], step: 0, actions: [], block: [], start: 0,
@@ -192,6 +196,14 @@ function drawMap(id, outlines, scale, range, valueOf) {
   map.addEventListener("pointerleave", () => showHover(null, ""));
 }
 
+const notes = [
+  data.axes.some((axis) => axis.inner) && "The bounds are for inner states that start as in the initial box.",
+  data.memories > 1 && "The actions are those of a run's start; later ones depend on the action before.",
+  !data.hasEveryCell && "To stay small, this page holds a sample of the cells.",
+  !data.hasEveryStep && "To stay small, this page holds a sample of the steps.",
+  data.layers[0].actions.length < data.modes && "To stay small, this page holds only the first modes.",
+];
+
 function draw() {
   const chance = { lower: 0, upper: 1 };
   const outlines = regionOutlines();
@@ -201,7 +213,7 @@ function draw() {
   } else {
     drawMap("lower", outlines, viridis, chance, (entry) => lower[entry] / data.boundScale);
   }
-  drawMap("upper", outlines, viridis, chance, (entry) => upper[entry] / data.boundScale);
+  if (!byId("upper").hidden) drawMap("upper", outlines, viridis, chance, (entry) => upper[entry] / data.boundScale);
   const input = byId("colour").selectedIndex;
   const values = data.inputs.map((vector, action) => vector[input] ?? action);
   const range = { lower: values.reduce((a, b) => Math.min(a, b)),
@@ -209,7 +221,9 @@ function draw() {
   byId("action").firstChild.textContent =
       `${kinds ? "Backup" : `Action at step ${view.step}`}: ${data.inputNames[input] ?? "its number"}`;
   drawMap("action", outlines, blueToOrange, range, (entry) => values[view.actions[entry]] ?? null);
-  if (data.runs.length > 0) drawPaths(outlines);
+  const slice = data.axes.flatMap((axis, k) =>
+    (isHidden(k) && !axis.inner ? [`${axis.name} in ${cellText(axis, view.slice[k])}`] : []));
+  byId("notes").textContent = [slice.length > 0 && `The slice at ${slice.join(", ")}.`, ...notes].filter(Boolean).join(" ");
   markStep();
 }
 
@@ -265,18 +279,32 @@ function selectAxes(across, up) {
   selectBlock();
   byId("slices").replaceChildren();
   [...data.axes.keys()].filter((axis) => isHidden(axis) && !data.axes[axis].inner).forEach(addSlider);
+  if (data.runs.length > 0) drawPaths();
   draw();
 }
 
+function addKey(legend, text, tag, attributes) {
+  const span = add(byId(legend), "span");
+  add(add(span, "svg", { width: 26, height: 12 }), tag, attributes);
+  span.append(text);
+}
+
+const kindText = (kind) => (kind === "region" ? "region of the mission" : `${kind} set`);
+
+/** An upper bound says something if it is low in a good part of the cells that need an action. */
+function hideDullMaps() {
+  const open = upper.filter((_, entry) => view.actions[entry] >= 0);
+  const isTelling = open.filter((bound) => bound < 0.9 * data.boundScale).length > open.length / 4;
+  byId("upper").hidden = Boolean(kinds) || !(isTelling || data.minimizes);
+  byId("action").hidden = data.inputs.length < 2;
+  byId("cells").hidden = data.axes.every((axis) => axis.inner);
+}
+
 function addLegend() {
-  const item = (text, tag, attributes) => {
-    const span = add(byId("legend"), "span");
-    add(add(span, "svg", { width: 26, height: 12 }), tag, attributes);
-    span.append(text);
-  };
+  const item = (...key) => addKey("legend", ...key);
   const line = (kind, text) => item(text, "path", { class: kind, d: "M0,6H26" });
   for (const kind of new Set([...data.regions, ...data.shapes].map((region) => region.kind))) {
-    line(kind, kind === "region" ? "region of the mission" : `${kind} set`);
+    line(kind, kindText(kind));
   }
   for (const [kind, name] of kinds ? kindNames.entries() : []) {
     item(name, "rect", { x: 7, width: 12, height: 12, fill: `#${kindColours[kind]}`, stroke: "#1c1f24" });
@@ -284,7 +312,7 @@ function addLegend() {
   if (view.actions.some((action) => action < 0)) {
     item("no action needed", "rect", { x: 7, width: 12, height: 12, fill: `rgb(${noActionGrey})` });
   }
-  if (data.runs.length === 0) return;
+  if (data.runs.length === 0 || !byId("runs").checked) return;
   for (const ending of new Set(data.runs.map((run) => run.ending))) line(ending, `${ending} run`);
   item("state at this step", "circle", { cx: 13, cy: 6, r: 3 });
 }
@@ -317,16 +345,11 @@ function start() {
   byId("sample-runs").hidden = data.runs.length === 0;
   if (data.runs.length > 0) addCharts();
 
-  byId("notes").textContent = [
-    dimension > 2 && data.runs.length > 0 && "Runs are projected onto the two axes shown.",
-    data.axes.some((axis) => axis.inner) && "The bounds are for inner states that start as in the initial box.",
-    !data.hasEveryCell && "To stay small, this page holds a sample of the cells.",
-    !data.hasEveryStep && "To stay small, this page holds a sample of the steps.",
-    data.layers[0].actions.length < data.modes && "To stay small, this page holds only the first modes.",
-    data.runs.some((run) => run.isCut) && `Runs are drawn as far as step ${longestRun}.`,
-  ].filter(Boolean).join(" ");
   selectStep();
+  hideDullMaps();
+  // In a slice, a run that passes above an obstacle would seem to cross it.
+  byId("runs").checked = !rankedAxes.slice(2).some((axis) => data.axes[axis].weight >= 2);
   addLegend();
-  const [across, up = 1] = [...data.axes.keys()].sort((a, b) => data.axes[a].inner - data.axes[b].inner);
+  const [across, up = 1] = rankedAxes.slice(0, 2).sort((a, b) => a - b);
   selectAxes(across, up);
 }

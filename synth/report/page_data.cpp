@@ -6,9 +6,11 @@
 #include <charconv>
 #include <cmath>
 #include <nlohmann/json.hpp>
+#include <string_view>
 
 #include "synth/encoding/rounding.h"
 #include "synth/model/mission/mission.h"
+#include "synth/model/regions/area.h"
 #include "synth/model/step_model.h"
 #include "synth/report/excerpt.h"
 #include "synth/report/raster.h"
@@ -53,6 +55,13 @@ double short_number(double number) {
   return number;
 }
 
+/// With all the digits that a picture can use.
+double drawn_number(double number) {
+  const std::string text = fmt::format("{:.12g}", number);
+  std::from_chars(text.data(), text.data() + text.size(), number);
+  return number;
+}
+
 /// The cell that the slices pass through at first: the middle of the initial box, or of the grid.
 std::vector<std::size_t> anchor_of(const Problem& problem) {
   const Box box = problem.spec.initial.value_or(problem.grid.range());
@@ -70,7 +79,7 @@ struct DrawnArea {
 };
 
 std::vector<DrawnArea> drawn_areas(const Specification& spec) {
-  std::vector<DrawnArea> areas = {{"reach", "reach", spec.reach_area()}};
+  std::vector<DrawnArea> areas = {{"reach", "reach", spec.target()}};
   if (spec.mission) {
     for (const std::size_t index : spec.mission->regions) {
       areas.push_back({"region", spec.regions[index].name, spec.regions[index].area});
@@ -79,6 +88,17 @@ std::vector<DrawnArea> drawn_areas(const Specification& spec) {
   areas.push_back({"avoid", "avoid", spec.avoid_area()});
   if (spec.initial) areas.push_back({"initial", "initial", {{*spec.initial}, {}}});
   return areas;
+}
+
+/// How much each axis has to show: 2 if the avoid set reads it, and 1 more if another region does.
+std::vector<int> axis_weights(const Problem& problem) {
+  std::vector<int> weights(problem.grid.dimension());
+  for (const DrawnArea& drawn : drawn_areas(problem.spec)) {
+    if (drawn.kind == std::string_view("initial")) continue;
+    for (const std::size_t axis : area_axes(drawn.area, problem.grid))
+      weights[axis] |= drawn.kind == std::string_view("avoid") ? 2 : 1;
+  }
+  return weights;
 }
 
 /// The parts of a box on the grid, cut at the seams, each as a list of sides.
@@ -93,7 +113,7 @@ std::vector<Json> parts_on_grid(const Box& box, const Grid& grid) {
       const double upper = std::min(side.upper, axis.range().upper);
       for (const Json& part : parts) {
         if (lower > upper || longer.size() == most_parts) break;
-        longer.emplace_back(part).push_back({lower, upper});
+        longer.emplace_back(part).push_back({drawn_number(lower), drawn_number(upper)});
       }
     }
     parts = std::move(longer);
@@ -233,6 +253,7 @@ std::string page_data(const Problem& problem, const Blob& blob, const ReportCont
                {"inputNames", blob.inputs().names()},
                {"layers", layers_of(blob, cells)},
                {"modes", blob.modes()},
+               {"memories", blob.memories()},
                {"regions", boxes_of(problem)},
                {"shapes", shapes_of(problem, excerpt)},
                {"runs", runs_of(problem, content)}};
@@ -240,13 +261,16 @@ std::string page_data(const Problem& problem, const Blob& blob, const ReportCont
   data["horizon"] = blob.horizon() ? Json(blob.policy().horizon()) : Json();
   data["hasEveryStep"] = data["layers"].size() >= blob.layers();
   data["hasEveryCell"] = grid.cells() <= most_cells;
+  data["minimizes"] = problem.spec.objective == Objective::minimize;
+  const std::vector<int> weights = axis_weights(problem);
   for (const Axis& axis : grid.axes()) {
     data["axes"].push_back({{"name", axis.name()},
-                            {"lower", axis.range().lower},
-                            {"upper", axis.range().upper},
+                            {"lower", drawn_number(axis.range().lower)},
+                            {"upper", drawn_number(axis.range().upper)},
                             {"cells", axis.cells()},
                             {"periodic", axis.is_periodic()},
-                            {"inner", axis.is_inner()}});
+                            {"inner", axis.is_inner()},
+                            {"weight", weights[data["axes"].size()]}});
   }
   for (std::size_t action = 0; action < blob.inputs().actions(); ++action) {
     Json values = Json::array();

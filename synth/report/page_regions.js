@@ -39,15 +39,19 @@ function contours(width, height, isSet) {
   return chains;
 }
 
-/** A raster's outlines in the present slice, as lists of points in the frame. */
-function trace(raster) {
+/** A raster's outlines as lists of points in the frame: in the present slice, or else of the
+    pixels that are set in `some` or in `every` slice. */
+function trace(raster, quantifier) {
   raster.decoded ??= Uint8Array.from(fromLetters(raster.pixels));
   const strides = raster.counts.map((_, axis) => raster.counts.slice(axis + 1).reduce((a, b) => a * b, 1));
-  const start = places(0, 0).reduce((sum, place, axis) =>
-    sum + (raster.counts[axis] > 1 ? place * strides[axis] : 0), 0);
+  const starts = raster.counts.reduce((sums, count, axis) => {
+    if (!isHidden(axis) || count === 1) return sums;
+    const slices = quantifier ? [...Array(count).keys()] : [places(0, 0)[axis]];
+    return sums.flatMap((sum) => slices.map((slice) => sum + slice * strides[axis]));
+  }, [0]);
   const [width, height] = [view.across, view.up].map((axis) => raster.counts[axis] ?? 1);
-  const isSet = (x, y) => x >= 0 && x < width && y >= 0 && y < height &&
-      raster.decoded[start + x * strides[view.across] + y * (strides[view.up] ?? 0)] === 1;
+  const isSet = (x, y) => x >= 0 && x < width && y >= 0 && y < height && starts[quantifier ?? "some"]((start) =>
+    raster.decoded[start + x * strides[view.across] + y * (strides[view.up] ?? 0)] === 1);
   const toFrame = ([x, y]) =>
     [frame.left + (frame.side * x) / width, frame.top + frame.side * (1 - y / height)];
   // The middles of the edges smooth a staircase, if its steps are too small to be meant.
@@ -57,22 +61,26 @@ function trace(raster) {
     (Math.min(width, height) > 100 ? smooth(chain) : chain).map(toFrame));
 }
 
-/** What lies in the present slice: for each region, its kind, name and outlines. */
-function regionOutlines() {
-  const boxes = data.regions.filter(meetsSlice).map(({ kind, name, sides }) => {
+const spansHiddenAxes = (region) => region.sides.every(([from, to], axis) =>
+  !isHidden(axis) || (from <= data.axes[axis].lower && to >= data.axes[axis].upper));
+
+/** For each region its kind, name and outlines: in the present slice, or as for `trace`. */
+function regionOutlines(quantifier) {
+  const isShown = { some: () => true, every: spansHiddenAxes }[quantifier] ?? meetsSlice;
+  const boxes = data.regions.filter(isShown).map(({ kind, name, sides }) => {
     const [x0, x1] = sides[view.across].map(toX);
     const [y0, y1] = (sides[view.up] ?? [0, longestRun]).map((y) => toY(y));
     return { kind, name, chains: [[[x0, y0], [x1, y0], [x1, y1], [x0, y1]]] };
   });
   const shapes = data.shapes.map(({ kind, name, rasters }) =>
-    ({ kind, name, chains: trace(rasters[view.plane]) }));
+    ({ kind, name, chains: trace(rasters[view.plane], quantifier) }));
   return [...shapes, ...boxes].filter(({ chains }) => chains.length > 0);
 }
 
-function drawRegions(svg, outlines) {
+function drawRegions(svg, outlines, hasHalos = true) {
   for (const { kind, chains } of outlines) {
     const d = chains.map((chain) => `${linePath(chain)}Z`).join("");
-    add(svg, "path", { class: "halo", d });
+    if (hasHalos) add(svg, "path", { class: "halo", d });
     add(svg, "path", { class: kind, d });
   }
 }

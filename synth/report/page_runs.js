@@ -19,7 +19,7 @@ function seamedPath(points, axes, toFrame) {
 const clippedTo = (svg, x, y, width, height) =>
   add(svg, "svg", { x, y, width, height, viewBox: `${x} ${y} ${width} ${height}` });
 
-function drawRuns(svg) {
+function drawRuns(svg, marksStep = true) {
   const clipped = clippedTo(svg, frame.left, frame.top, frame.side, frame.side);
   const toFrame = ([x, y]) => [toX(x), toY(y)];
   const lines = data.runs.map(({ states, times }) =>
@@ -29,18 +29,54 @@ function drawRuns(svg) {
   data.runs.forEach(({ ending }, run) => add(clipped, "path", { class: ending, d: paths[run] }));
   data.runs.forEach(({ times }, run) => {
     const point = lines[run][times.indexOf(view.step)];
-    if (point) add(clipped, "circle", { cx: toX(point[0]), cy: toY(point[1]), r: 3 });
+    if (point && marksStep) add(clipped, "circle", { cx: toX(point[0]), cy: toY(point[1]), r: 3 });
   });
 }
 
-function drawPaths(outlines) {
-  byId("paths").querySelector("svg")?.remove();
-  const svg = add(byId("paths"), "svg", { viewBox: `0 0 ${frame.width - 40} ${frame.height}`, role: "img",
-                                          "aria-label": byId("paths").firstChild.textContent });
-  drawRegions(svg, outlines);
+/** The runs seen along the hidden axes. The avoid set is light where a run may pass it by. */
+function addProjection() {
+  const caption = dimension > 1 ? `${upAxis().name} against ${data.axes[view.across].name}` : "Against the steps";
+  const figure = add(byId("paths"), "figure");
+  add(figure, "figcaption", {}, caption);
+  const svg = add(figure, "svg", { viewBox: `0 0 ${frame.width - 40} ${frame.height}`, role: "img",
+                                   "aria-label": caption });
+  const isAvoided = ({ kind }) => kind === "avoid";
+  const all = regionOutlines("some");
+  const others = all.filter((outline) => !isAvoided(outline));
+  const partly = all.filter(isAvoided).map((outline) => ({ ...outline, kind: "avoid partly" }));
+  drawRegions(svg, [...partly, ...others, ...regionOutlines("every").filter(isAvoided)], false);
   drawAxes(svg);
-  drawRuns(svg);
-  drawTags(svg, outlines);
+  drawRuns(svg, false);
+  drawTags(svg, others);
+}
+
+/** The plane that was chosen, and the two others if the avoid set reads three axes. */
+function drawPaths() {
+  const chosen = [view.across, view.up];
+  const read = rankedAxes.filter((axis) => data.axes[axis].weight >= 2);
+  const third = read.find(isHidden);
+  const isSolid = third !== undefined && chosen.every((axis) => read.includes(axis));
+  byId("paths").replaceChildren();
+  for (const [across, up] of [chosen, ...(isSolid ? chosen.map((axis) => [axis, third]) : [])]) {
+    Object.assign(view, { across, up });
+    selectBlock();
+    addProjection();
+  }
+  [view.across, view.up] = chosen;
+  selectBlock();
+
+  byId("paths-legend").replaceChildren();
+  const patch = (kind, text) => addKey("paths-legend", text, "path", { class: kind, d: boxPath(4, 1, 22, 11) });
+  for (const kind of new Set([...data.regions, ...data.shapes].map((region) => region.kind))) patch(kind, kindText(kind));
+  if (third !== undefined) patch("avoid partly", "avoid set for only some values of the other states");
+  for (const ending of new Set(data.runs.map((run) => run.ending))) {
+    addKey("paths-legend", `${ending} run`, "path", { class: ending, d: "M0,6H26" });
+  }
+  byId("paths-notes").textContent = [
+    `${data.runs.length} simulated runs; they illustrate the claim, and are no part of its proof.`,
+    "Against time, the first is in bold, and only its inputs are shown.",
+    data.runs.some((run) => run.isCut) && `Runs are drawn as far as step ${longestRun}.`,
+  ].filter(Boolean).join(" ");
 }
 
 const chart = { width: 420, height: 150, left: 56, top: 6, across: 350, up: 108 };
@@ -48,8 +84,8 @@ const stepLength = data.period ?? 1;
 const chartX = (step) => chart.left + (chart.across * step) / longestRun;
 
 /** `pointsOf` gives a run's points as [step, value]. The scale follows them, within `axis`. */
-function addChart(axis, pointsOf) {
-  const lines = data.runs.map(pointsOf);
+function addChart(axis, pointsOf, runs = data.runs) {
+  const lines = runs.map(pointsOf);
   const values = lines.flat().map(([, value]) => value);
   const [least, most] = [Math.min, Math.max].map((pick) =>
     Math.min(Math.max(values.reduce((a, b) => pick(a, b), values[0] ?? 0), axis.lower), axis.upper));
@@ -87,7 +123,7 @@ function addCharts() {
     addChart(axis, ({ states, times }) => states.map((state, at) => [times[at], state[k]])));
   data.inputNames.forEach((name, k) =>
     addChart(free(name), ({ actions, inputs }) =>
-      held(actions.map((action, step) => (inputs[step] ?? data.inputs[action])[k]))));
+      held(actions.map((action, step) => (inputs[step] ?? data.inputs[action])[k])), data.runs.slice(0, 1)));
   if (data.runs.some((run) => run.modes.length > 0)) addChart(free("mode", true), ({ modes }) => held(modes));
 }
 

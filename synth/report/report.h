@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -30,6 +31,8 @@ struct ReportContent {
   std::string result;
   bool is_certified =
       false;  ///< Whether the bounds were proved for this problem, and not read from the file.
+  std::optional<Interval> initial = {};  ///< The chance of success from the initial box.
+  std::string policy_file = {};          ///< Empty if it has the usual name.
 };
 
 /// One HTML page that needs no other file. `problem` has the policy's cells and horizon.

@@ -45,6 +45,7 @@ inline nlohmann::ordered_json synthesis_json(const Synthesis& synthesis,
     json["guarded_share"] = summary.shares->guarded;
   }
   json["horizon"] = horizon_json(problem.spec.horizon);
+  if (problem.spec.stay) json["stay_start"] = problem.spec.stay->from;
   json["order"] = axis_names(problem.grid, solution.analysis.order);
   json["sweeps"] = solution.sweeps;
   json["converged"] = solution.converged;
@@ -52,6 +53,7 @@ inline nlohmann::ordered_json synthesis_json(const Synthesis& synthesis,
   json["policy_bytes"] = summary.policy_bytes;
   if (summary.initial_lower) json["initial_lower"] = *summary.initial_lower;
   if (summary.initial_upper) json["initial_upper"] = *summary.initial_upper;
+  if (summary.estimated_cost) json["estimated_cost"] = *summary.estimated_cost;
   json["policy"] = nullptr;
   if (file) json["policy"] = *file;
   json["seconds"] = summary.seconds;
@@ -93,6 +95,11 @@ inline nlohmann::ordered_json tally_json(const ClosedLoop& loop, const Tally& ta
       {"endings", endings},
       {"steps_to_arrive", arrivals_json(arrivals, 1)},
       {"time_to_arrive", arrivals_json(arrivals, loop.problem().period)}};
+  if (!loop.blob().filter()) json["changes_per_run"] = tally.changes_per_run();
+  json["mean_cost"] = json["least_clearance"] = nullptr;
+  if (const std::optional<double> cost = tally.mean_cost()) json["mean_cost"] = *cost;
+  if (const std::optional<double> clearance = tally.least_clearance())
+    json["least_clearance"] = *clearance;
   if (loop.blob().filter()) {
     json["ticks"] = tally.ticks().all;
     json["overridden_share"] = tally.ticks().share();

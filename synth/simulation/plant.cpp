@@ -53,6 +53,20 @@ void add_waypoints(const Integrator& integrator, double end, double period,
   if (end == period || end < integrator.arc().upper) add(end);
 }
 
+/// Shows the latest arc as far as `end`, by the midpoint rule.
+void show_arc(const Integrator& integrator, double end, double period,
+              std::span<const double> input, std::vector<double>& state,
+              const Plant::Watcher& watcher) {
+  const double length = end - integrator.arc().lower;
+  const auto parts = static_cast<int>(std::ceil(16 * length / period - 1e-6));
+  state.resize(integrator.state().size());
+  for (int part = 0; part < std::max(parts, 1); ++part) {
+    const double seconds = length / std::max(parts, 1);
+    integrator.state_at(integrator.arc().lower + (part + 0.5) * seconds, state);
+    watcher(state, input, seconds);
+  }
+}
+
 }  // namespace
 
 struct Plant::Motion {
@@ -63,6 +77,7 @@ struct Plant::Motion {
   Referee referee;
   BrownianBridge bridge;
   std::vector<double> push;
+  std::vector<double> shown;
 };
 
 Randomness::Randomness(std::uint64_t seed, std::uint64_t run)
@@ -195,8 +210,11 @@ std::optional<Ending> Plant::follow(Motion& motion, const Diffusion& diffusion,
       if (judged && !mishap && !diffusion.empty()) {
         mishap = motion.bridge.failure(integrator, until, diffusion, randomness, mean_);
       }
-      if (path != nullptr)
-        add_waypoints(integrator, mishap ? mishap->time : integrator.arc().upper, period, *path);
+      const double end = mishap.value_or(Mishap{{}, integrator.arc().upper}).time;
+      if (path != nullptr) add_waypoints(integrator, end, period, *path);
+      if (watcher_)
+        show_arc(integrator, end, span * period, now < acts_at ? held_ : input_, motion.shown,
+                 watcher_);
       if (mishap) return mishap->ending;
     }
   }
@@ -229,6 +247,7 @@ std::optional<Ending> Plant::move(std::vector<double>& state, std::size_t action
   component.spread.function->evaluate(point, spread_);
   if (const Flow* flow = component.mean.function->flow()) {
     if (motion_.use_count() != 1) motion_ = std::make_shared<Motion>(problem_);
+    if (is_staying_) motion_->referee.begin_stay();
     motion_->integrator.start(*flow, state, action);
     input_.assign(input.begin(), input.end());
     const std::optional<Ending> ending =
@@ -239,6 +258,7 @@ std::optional<Ending> Plant::move(std::vector<double>& state, std::size_t action
       return ending;
     }
   } else {
+    if (watcher_) watcher_(state, input, problem_.period.value_or(1));
     component.mean.function->evaluate(point, mean_);
   }
   for (std::size_t axis = 0; axis < state.size(); ++axis) {

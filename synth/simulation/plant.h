@@ -7,6 +7,7 @@
 #include <optional>
 #include <random>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "synth/model/problem.h"
@@ -66,6 +67,15 @@ class Plant {
   std::optional<Ending> travel(std::vector<double>& state, std::span<const double> outputs,
                                const Steering& steering, Randomness& randomness,
                                std::vector<Waypoint>* path);
+  /// From now on a path also stops where it leaves the area of the problem's stay.
+  void begin_stay() { is_staying_ = true; }
+
+  /// Is shown states along the path, each with the input that acts and the seconds that it stands
+  /// for.
+  using Watcher = std::function<void(std::span<const double> state, std::span<const double> input,
+                                     double seconds)>;
+  void watch(Watcher watcher) { watcher_ = std::move(watcher); }
+
   /// What the runtime is given: the floats nearest to the state plus a draw of the sensor's error.
   void measure(std::span<const double> state, Randomness& randomness, std::span<float> measured);
 
@@ -104,6 +114,8 @@ class Plant {
   Adversary disturber_;
   bool may_switch_ = true;  ///< Whether the disturbance may change in this period.
   Adversary sensor_;
+  bool is_staying_ = false;
+  Watcher watcher_;
   /// Scratch space in continuous time. A copy of a plant makes its own when it first moves.
   std::shared_ptr<Motion> motion_;
 };

@@ -24,14 +24,6 @@ bool side_holds(Interval side, const Axis& axis, double x) {
   return x + turns * turn <= side.upper;
 }
 
-/// The distance from `x` to a side, which is negative within it.
-double side_clearance(Interval side, const Axis& axis, double x) {
-  if (!axis.is_periodic()) return std::max(side.lower - x, x - side.upper);
-  const double turn = axis.range().width();
-  if (side.width() >= turn) return -turn;
-  return std::abs(std::remainder(x - side.middle(), turn)) - side.width() / 2;
-}
-
 /// In cells.
 double box_clearance(const Box& box, const Grid& grid, std::span<const double> state) {
   double most = -std::numeric_limits<double>::max();
@@ -80,6 +72,13 @@ bool may_dip(std::span<const double> values, std::size_t index) {
 
 }  // namespace
 
+double side_clearance(Interval side, const Axis& axis, double x) {
+  if (!axis.is_periodic()) return std::max(side.lower - x, x - side.upper);
+  const double turn = axis.range().width();
+  if (side.width() >= turn) return -turn;
+  return std::abs(std::remainder(x - side.middle(), turn)) - side.width() / 2;
+}
+
 void wrap_state(const Grid& grid, std::span<double> state) {
   for (std::size_t index = 0; index < state.size(); ++index) {
     const auto [lower, upper] = grid.axis(index).range();
@@ -111,6 +110,37 @@ bool Referee::is_in(const Region& boxes, const Shapes& shapes, std::span<const d
   return std::ranges::any_of(boxes, box_holds) || std::ranges::any_of(shapes, shape_holds);
 }
 
+std::optional<Ending> Referee::failure_in_regions(std::span<const double> state) {
+  if (is_in(problem_.spec.avoid, problem_.spec.avoid_shapes, state)) return Ending::hit_avoid;
+  if (stay_ != nullptr && !is_in(stay_->boxes, stay_->shapes, state)) return Ending::left_reach;
+  return std::nullopt;
+}
+
+double Referee::depth(std::span<const double> state) {
+  double most = -std::numeric_limits<double>::max();
+  for (const Box& box : stay_->boxes)
+    most = std::max(most, -box_clearance(box, problem_.grid, state));
+  for (const auto& shape : stay_->shapes) most = std::max(most, -shape->clearance(wrapped(state)));
+  return most;
+}
+
+/// It goes by how the depth changes along each axis.
+bool Referee::may_leave_stay(std::span<const double> state, std::span<const double> reach) {
+  const double own = depth(state);
+  double sway = 0;
+  moved_.assign(state.begin(), state.end());
+  for (std::size_t axis = 0; axis < state.size(); ++axis) {
+    double fall = 0;
+    for (const double shift : {-reach[axis], reach[axis]}) {
+      moved_[axis] = state[axis] + shift;
+      fall = std::max(fall, own - depth(moved_));
+    }
+    moved_[axis] = state[axis];
+    sway += fall;
+  }
+  return !(own > 2 * sway);
+}
+
 std::optional<Ending> Referee::failure_at(std::span<const double> state) {
   for (std::size_t index = 0; index < state.size(); ++index) {
     const Axis& axis = problem_.grid.axis(index);
@@ -119,8 +149,7 @@ std::optional<Ending> Referee::failure_at(std::span<const double> state) {
       return Ending::left_grid;
     }
   }
-  if (is_in(problem_.spec.avoid, problem_.spec.avoid_shapes, state)) return Ending::hit_avoid;
-  return std::nullopt;
+  return failure_in_regions(state);
 }
 
 bool Referee::is_near(const Box& box, const Integrator& motion) const {
@@ -137,11 +166,11 @@ std::optional<Ending> Referee::failure_between(std::span<const double> state) {
     if (side_clearance(axis.range(), axis, state[index]) > hair * axis.cell(0).width())
       return Ending::left_grid;
   }
-  if (is_in(problem_.spec.avoid, problem_.spec.avoid_shapes, state)) return Ending::hit_avoid;
-  return std::nullopt;
+  return failure_in_regions(state);
 }
 
 bool Referee::may_fail_near(std::span<const double> state, std::span<const double> reach) {
+  if (stay_ != nullptr && may_leave_stay(state, reach)) return true;
   const Grid& grid = problem_.grid;
   for (std::size_t index = 0; index < state.size(); ++index) {
     const Axis& axis = grid.axis(index);
@@ -235,6 +264,11 @@ std::optional<Mishap> Referee::failure_along(const Integrator& motion) {
     if (!is_near(box, motion)) continue;
     look(
         Ending::hit_avoid, [&](State state) { return box_clearance(box, grid, state); }, always);
+  }
+  if (stay_ != nullptr && may_leave_stay(motion.state(), motion.travel())) {
+    look(
+        Ending::left_reach, [&](State state) { return depth(state); },
+        [&](State state) { return !is_in(stay_->boxes, stay_->shapes, state); });
   }
   if (!problem_.spec.avoid_shapes.empty()) {
     motion.state_at(motion.arc().middle(), probe_);

@@ -14,6 +14,9 @@ class Integrator;
 /// Moves each periodic coordinate into its range by whole turns.
 void wrap_state(const Grid& grid, std::span<double> state);
 
+/// The distance from `x` to a side of a box, which is negative within it.
+double side_clearance(Interval side, const Axis& axis, double x);
+
 /// Where a path fails.
 struct Mishap {
   Ending ending;
@@ -29,7 +32,10 @@ class Referee {
 
   /// A periodic coordinate may lie in any turn.
   bool is_in(const Region& boxes, const Shapes& shapes, std::span<const double> state);
-  /// `left_grid`, `hit_avoid`, or none.
+  /// From now on it is a failure to be outside the area of the problem's stay.
+  void begin_stay() { stay_ = problem_.spec.stay ? &problem_.spec.stay->area : nullptr; }
+
+  /// `left_grid`, `hit_avoid`, `left_reach`, or none.
   std::optional<Ending> failure_at(std::span<const double> state);
   /// The same between two decisions, where to graze the grid's end is no failure.
   std::optional<Ending> failure_between(std::span<const double> state);
@@ -40,6 +46,10 @@ class Referee {
 
  private:
   std::span<const double> wrapped(std::span<const double> state);
+  std::optional<Ending> failure_in_regions(std::span<const double> state);
+  /// About how far within the stay's area, on any scale.
+  double depth(std::span<const double> state);
+  bool may_leave_stay(std::span<const double> state, std::span<const double> reach);
   bool is_near(const Box& box, const Integrator& motion) const;
   /// Sets `middle_` and `reach_`.
   void surround(std::span<const double> state, std::span<const double> reach);
@@ -48,6 +58,8 @@ class Referee {
   std::optional<double> first_contact(const Integrator& motion, Clearance clearance, Holds holds);
 
   const Problem& problem_;
+  const Area* stay_ = nullptr;
+  std::vector<double> moved_;
   std::vector<double> wrapped_;
   std::vector<double> probe_;
   std::vector<double> middle_;  ///< Of the arc, wrapped.

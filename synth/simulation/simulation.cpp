@@ -9,6 +9,7 @@
 #include "synth/guarantee/start_rules.h"
 #include "synth/math/floats.h"
 #include "synth/model/mission/mission_trace.h"
+#include "synth/simulation/motion_meter.h"
 #include "synth/simulation/plant_referee.h"
 #include "synth/simulation/reckless_driver.h"
 #include "synth/support/error.h"
@@ -88,6 +89,7 @@ class ClosedLoop::Scorer {
   /// Takes the states in turn.
   std::optional<Ending> ending_at(std::span<const double> state, std::uint32_t step) {
     if (const std::optional<Ending> failure = referee_.failure_at(state)) return failure;
+    if (spec_.stay) return stay_ending_at(*spec_.stay, state, step);
     const Verdict verdict = verdict_at(state);
     if (verdict == Verdict::failure) return Ending::broke_formula;
     if (verdict == Verdict::success) {
@@ -102,12 +104,24 @@ class ClosedLoop::Scorer {
 
   void finish(Ending ending, Interval bounds, Tally& tally) {
     tally.add(ending, bounds);
-    if (arrival_) tally.add_arrival(*arrival_);
+    if (arrival_ && ending == Ending::reached) tally.add_arrival(*arrival_);
     if (ending == Ending::stayed_safe && spec_.horizon != last_step_) tally.add_cut_off();
     if (trace_) loop_.spare_judges_->give_back(std::move(trace_));
   }
 
  private:
+  /// A run has arrived once it is there at every decision.
+  std::optional<Ending> stay_ending_at(const Stay& stay, std::span<const double> state,
+                                       std::uint32_t step) {
+    if (referee_.is_in(stay.area.boxes, stay.area.shapes, state)) {
+      arrival_ = arrival_.value_or(step);
+      return step < last_step_ ? std::nullopt : std::optional(Ending::reached);
+    }
+    arrival_.reset();
+    if (step < stay.from) return std::nullopt;
+    return step == stay.from ? Ending::out_of_time : Ending::left_reach;
+  }
+
   Verdict verdict_at(std::span<const double> state) {
     if (!trace_) {
       const bool reached = referee_.is_in(spec_.reach, spec_.reach_shapes, state);
@@ -247,12 +261,19 @@ void ClosedLoop::play(std::uint64_t index, const Controller& controller, Tally& 
       action = decision.next->previous - 1;
     return action && (!blob_.has_ticks() || outputs.size() == blob_.output_names().size());
   };
+  MotionMeter meter(problem_);
+  const bool is_watched = options_.measures_motion && meter.needs_states();
+  if (is_watched)
+    plant.watch([&](auto now, auto input, double seconds) { meter.pass(now, input, seconds); });
   std::vector<double> outputs;
   for (std::uint32_t step = 0; !ending; ++step) {
+    if (is_watched) meter.pass(state, {}, 0);
+    if (problem_.spec.stay && step == problem_.spec.stay->from) plant.begin_stay();
     // Before wrapping, whose rounding could move a start off a face.
     ending = scorer.ending_at(state, step);
     wrap_state(problem_.grid, state);
     if (!steering(state, outputs) || ending || !action) break;
+    if (!driver) meter.decide(*action);
     if (record != nullptr) {
       record->states.push_back(state);
       record->actions.push_back(*action);
@@ -263,6 +284,10 @@ void ClosedLoop::play(std::uint64_t index, const Controller& controller, Tally& 
                                : plant.travel(state, *action, randomness, path);
   }
   scorer.finish(ending.value_or(Ending::no_action), bounds, tally);
+  RunMotion motion = meter.result();
+  if (!is_watched) motion.cost.reset();
+  if (is_watched && ending == Ending::hit_avoid) motion.clearance = 0;
+  tally.add_motion(motion);
   if (record == nullptr) return;
   wrap_state(problem_.grid, state);
   record->states.push_back(state);

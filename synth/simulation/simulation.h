@@ -35,6 +35,7 @@ struct SimulationOptions {
   bool needs_bounds = true;  ///< If false, none is ever computed again.
   bool cuts_short =
       false;  ///< Whether `max_steps` also cuts off a filter's runs within their duration.
+  bool measures_motion = true;  ///< If false, the tally gets no cost and no clearance.
 };
 
 /// Where runs start. `grid` stands in for `free_cells` when no cell is free.

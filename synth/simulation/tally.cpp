@@ -7,11 +7,18 @@
 #include <numeric>
 
 namespace surefoot {
+namespace {
+
+/// So few that the costs of all the runs that may be asked for add up exactly.
+constexpr int cost_bits = 22;
+constexpr int undefined_cost = 1 << 20;
+
+}  // namespace
 
 std::string_view to_string(Ending ending) {
   constexpr std::array<std::string_view, all_endings.size()> names = {
-      "reached",     "stayed_safe", "hit_avoid", "left_grid",
-      "out_of_time", "no_action",   "undecided", "broke_formula"};
+      "reached",   "stayed_safe", "hit_avoid",     "left_grid", "out_of_time",
+      "no_action", "undecided",   "broke_formula", "left_reach"};
   return names[static_cast<std::size_t>(ending)];
 }
 
@@ -31,6 +38,27 @@ void Tally::add(const Tally& other) {
   cut_off_ += other.cut_off_;
   std::ranges::transform(ticks_, other.ticks_, ticks_.begin(), std::plus());
   for (const auto& [step, count] : other.arrivals_) arrivals_[step] += count;
+  for (const auto& [exponent, sum] : other.costs_) costs_[exponent] += sum;
+  add_motion({other.changes_, std::nullopt, other.clearance_});
+}
+
+void Tally::add_motion(const RunMotion& motion) {
+  changes_ += motion.changes;
+  if (motion.clearance) clearance_ = std::min(*motion.clearance, clearance_.value_or(HUGE_VAL));
+  if (!motion.cost) return;
+  int exponent = undefined_cost;
+  const double fraction = std::isfinite(*motion.cost) ? std::frexp(*motion.cost, &exponent) : 0;
+  costs_[exponent] += std::llround(std::ldexp(fraction, cost_bits));
+}
+
+std::optional<double> Tally::mean_cost() const {
+  if (costs_.empty()) return std::nullopt;
+  if (costs_.contains(undefined_cost)) return NAN;
+  double mean = 0;
+  for (const auto& [exponent, sum] : costs_)
+    mean +=
+        std::ldexp(static_cast<double>(sum) / static_cast<double>(runs()), exponent - cost_bits);
+  return mean;
 }
 
 std::optional<Arrivals> Tally::arrivals() const {

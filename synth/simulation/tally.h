@@ -21,10 +21,12 @@ enum class Ending : std::uint8_t {
   no_action,      ///< The policy holds the run to be over, as one made for other regions can.
   undecided,      ///< Cut off under an infinite horizon: neither a success nor a failure.
   broke_formula,  ///< No continuation could satisfy a mission's formula.
+  left_reach,     ///< During a stay.
 };
 inline constexpr std::array all_endings = {
-    Ending::reached,     Ending::stayed_safe, Ending::hit_avoid, Ending::left_grid,
-    Ending::out_of_time, Ending::no_action,   Ending::undecided, Ending::broke_formula};
+    Ending::reached,   Ending::stayed_safe,   Ending::hit_avoid,
+    Ending::left_grid, Ending::out_of_time,   Ending::no_action,
+    Ending::undecided, Ending::broke_formula, Ending::left_reach};
 
 /// The enumerator's name.
 std::string_view to_string(Ending ending);
@@ -52,6 +54,13 @@ struct TickCounts {
   }
 };
 
+/// How one run moved.
+struct RunMotion {
+  std::uint64_t changes = 0;  ///< Of the action, from one step to the next.
+  std::optional<double> cost;
+  std::optional<double> clearance;  ///< The least to the avoid set.
+};
+
 /// What some runs came to. It counts in integers, so the order of adding does not matter.
 class Tally {
  public:
@@ -63,6 +72,7 @@ class Tally {
   /// For a run that was added as `stayed_safe`, but might have failed had it gone on for ever.
   void add_cut_off() { ++cut_off_; }
 
+  void add_motion(const RunMotion& motion);
   void add_tick(bool is_aimed, bool is_overridden) {
     ticks_[is_aimed ? 1 : 0] = ticks(is_aimed) + TickCounts{1, is_overridden ? 1U : 0U};
   }
@@ -76,6 +86,14 @@ class Tally {
   std::uint64_t cut_off() const { return cut_off_; }
   /// None if no run arrived.
   std::optional<Arrivals> arrivals() const;
+  /// NaN without runs.
+  double changes_per_run() const {
+    return static_cast<double>(changes_) / static_cast<double>(runs());
+  }
+  /// None if the problem has no cost, and NaN if that of a run was undefined.
+  std::optional<double> mean_cost() const;
+  /// None if there is no avoid set.
+  std::optional<double> least_clearance() const { return clearance_; }
   /// NaN without runs.
   double success_rate() const;
   /// For the chance of success, at `simulation_confidence`. Undecided runs widen it upwards.
@@ -94,6 +112,9 @@ class Tally {
   std::uint64_t cut_off_ = 0;
   std::array<TickCounts, 2> ticks_{};
   std::map<std::uint32_t, std::uint64_t> arrivals_;  ///< Runs by step.
+  std::uint64_t changes_ = 0;
+  std::map<int, std::int64_t> costs_;  ///< By binary exponent: the sum of their leading bits.
+  std::optional<double> clearance_;
 };
 
 }  // namespace surefoot

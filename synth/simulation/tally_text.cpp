@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 #include "synth/encoding/rounding.h"
 #include "synth/support/joined.h"
@@ -77,6 +78,18 @@ std::string tally_text(const ClosedLoop& loop, const Tally& tally) {
       loop.bounds().recomputed ? " (computed again, as the policy file leaves bounds out)" : "");
   if (const std::optional<Arrivals> arrivals = tally.arrivals()) {
     text += fmt::format("  Arrival time  {}\n", arrivals_text(*arrivals, loop.problem().period));
+  }
+  if (!loop.blob().filter() && loop.problem().inputs.actions() > 1) {
+    text += fmt::format("  Changes       {:.1f} of the action in a run, on average\n",
+                        tally.changes_per_run());
+  }
+  if (const std::optional<double> cost = tally.mean_cost()) {
+    text += std::isnan(*cost)
+                ? "  Mean cost     undefined, as cost.running is in some state that a run met\n"
+                : fmt::format("  Mean cost     {:.4g}\n", *cost);
+  }
+  if (const std::optional<double> clearance = tally.least_clearance()) {
+    text += fmt::format("  Clearance     {:.3g} to the avoid set, at the least\n", *clearance);
   }
   if (tally.ticks().all != 0) {
     text += fmt::format("  Overridden    {:.1f}% of {}", 100 * tally.ticks().share(),

@@ -10,7 +10,8 @@ Accuracy coarse_accuracy(const Problem& problem) {
 }
 
 Accuracy usual_accuracy(const Problem& problem, double precision) {
-  if (problem.period || problem.settings.require) return coarse_accuracy(problem);
+  if (problem.period || problem.settings.require || problem.cost || problem.spec.stay)
+    return coarse_accuracy(problem);
   return {precision, false};
 }
 

@@ -15,7 +15,7 @@ struct Accuracy {
 
 /// A hundredth of what `require` leaves to spare, and at most 1e-4.
 Accuracy coarse_accuracy(const Problem& problem);
-/// Coarse for a problem with a period or a requirement, and otherwise `precision`.
+/// Coarse for a problem with a period, a requirement, a cost or a stay, and otherwise `precision`.
 Accuracy usual_accuracy(const Problem& problem, double precision);
 
 }  // namespace surefoot

@@ -7,7 +7,10 @@
 namespace surefoot {
 
 void check_fit(const Schedule& policy, const Abstraction& abstraction, std::size_t places) {
-  if (policy.cells() != places || (policy.layers() == 0 && abstraction.spec.horizon != 0U)) {
+  const bool heeds_previous =
+      abstraction.memories == 1 && policy.cells() == places * (abstraction.space.actions() + 1);
+  if ((policy.cells() != places && !heeds_previous) ||
+      (policy.layers() == 0 && abstraction.spec.horizon != 0U)) {
     throw InputError("the policy was made for another grid or horizon");
   }
   for (std::size_t layer = 0; layer < policy.layers(); ++layer) {

@@ -6,6 +6,7 @@
 #include "synth/dynamics/loop/closing.h"
 #include "synth/model/edge_choice.h"
 #include "synth/model/readout.h"
+#include "synth/model/stay.h"
 #include "synth/solver/engines.h"
 #include "synth/support/parallel.h"
 
@@ -18,11 +19,20 @@ Abstraction abstract(const Problem& given, const Progress& progress) {
 }
 
 Abstraction abstract_with(const Problem& given, const Readout& readout, const Progress& progress) {
+  const auto abstract_closed = [&](const Problem& problem) {
+    Abstraction abstraction = begin_abstraction(problem, readout);
+    abstraction.engine = engine_for(problem);
+    with_threads(thread_count(problem.settings.threads, abstraction.space.pairs()), [&] {
+      engine(abstraction.engine).add_transitions(problem, abstraction, progress);
+    });
+    return abstraction;
+  };
   const Problem problem = close_loop(given, progress);
-  Abstraction abstraction = begin_abstraction(problem, readout);
-  abstraction.engine = engine_for(problem);
-  with_threads(thread_count(problem.settings.threads, abstraction.space.pairs()),
-               [&] { engine(abstraction.engine).add_transitions(problem, abstraction, progress); });
+  Abstraction abstraction = abstract_closed(problem);
+  if (!problem.spec.stay) return abstraction;
+  abstraction.holding = std::make_shared<Abstraction>(abstract_closed(holding_problem(problem)));
+  abstraction.spec.goal = Goal::reach_avoid;
+  abstraction.spec.horizon = problem.spec.stay->from;
   return abstraction;
 }
 

@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
+#include <numbers>
 
 namespace surefoot {
 
@@ -19,6 +21,21 @@ std::string memory_text(double bytes) {
   if (bytes < 1e9) return fmt::format("{:.0f} MB", bytes / 1e6);
   if (bytes < 1e12) return fmt::format("{:.1f} GB", bytes / 1e9);
   return fmt::format("{:.1f} TB", bytes / 1e12);
+}
+
+std::string plain_number(double number) {
+  number += 0.0;  // Turns -0 into 0.
+  std::string text = fmt::format("{:.9g}", number);
+  if (text == fmt::format("{:.13g}", number)) return text;
+  for (const int parts : {1, 2, 3, 4, 6}) {
+    const double halves = number / std::numbers::pi * parts;
+    const double whole = std::round(halves);
+    if (whole == 0 || std::abs(whole) > 12 || std::abs(halves - whole) > 1e-12) continue;
+    return fmt::format("{}{}pi{}", whole < 0 ? "-" : "",
+                       std::abs(whole) > 1 ? fmt::format("{}*", std::abs(whole)) : "",
+                       parts > 1 ? fmt::format("/{}", parts) : "");
+  }
+  return fmt::format("{:.6g}", number);
 }
 
 std::string counted(std::size_t count, std::string_view noun) {

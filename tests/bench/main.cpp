@@ -8,8 +8,8 @@ namespace {
 
 constexpr const char* usage =
     "usage: surefoot_bench [speed [EXAMPLE...] | scale | growth | guarantee | flows |\n"
-    "                       robots | search | paper | processes RELEASED_TOOL]\n"
-    "With no argument it runs all up to search. Exits 1 if a target is missed.\n";
+    "                       robots | search | motion | paper | processes RELEASED_TOOL]\n"
+    "With no argument it runs all up to motion. Exits 1 if a target is missed.\n";
 
 int run_sections(const std::vector<std::string>& arguments) {
   using namespace surefoot::bench;
@@ -23,6 +23,7 @@ int run_sections(const std::vector<std::string>& arguments) {
     met = print_flows() && met;
     met = print_robots() && met;
     met = print_search() && met;
+    met = print_motion() && met;
   } else if (section == "speed") {
     met = print_speed({arguments.begin() + 1, arguments.end()});
   } else if (section == "scale") {
@@ -37,6 +38,8 @@ int run_sections(const std::vector<std::string>& arguments) {
     met = print_robots();
   } else if (section == "search") {
     met = print_search();
+  } else if (section == "motion") {
+    met = print_motion();
   } else if (section == "processes" && arguments.size() == 2) {
     met = print_processes(arguments.back());
   } else if (section == "paper") {

@@ -20,6 +20,8 @@ bool print_flows();
 /// The frontier engine on the robots, and the search from their files alone.
 bool print_robots();
 bool print_search();
+/// What a cost does to the motion, and what a stay takes.
+bool print_motion();
 /// Whole runs of `synth` on the paper's benchmarks, beside those of the released program.
 bool print_processes(const std::string& released_tool);
 /// The paper's table of results beside ours.

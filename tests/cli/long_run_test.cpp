@@ -47,8 +47,15 @@ bool built_without_mpi() {
 TEST_CASE("two and three ranks write the bytes of one process" *
           doctest::skip(built_without_mpi())) {
   const Scratch scratch;
+  const std::string motion = scratch.write("motion.toml", R"(
+      state = {names = ['x', 'y'], lower = [0, 0], upper = [4, 4], cells = 64}
+      input = {names = ['u', 'v'], lower = [-0.2, -0.2], upper = [0.2, 0.2], points = 3}
+      dynamics = {mean = ['x + u', 'y + v'], stddev = 0.02}
+      spec = {kind = 'reach-avoid', reach = ['hypot(x - 3, y - 2) <= 0.6'], horizon = 40, stay = 10}
+      cost = {running = 'u^2 + v^2', change = 0.1})");
   const std::vector<std::pair<int, std::vector<std::string>>> cases = {
       {2, {example("linear_4d.toml")}},
+      {2, {motion, "--checkpoint", "motion.checkpoint"}},
       {3, {example("car_parking.toml"), "--refine", "2", "--max-bytes", "1300"}},
       {3, {example("switched.toml"), "--checkpoint", "shared.checkpoint"}}};
   for (const auto& [ranks, given] : cases) {

@@ -38,7 +38,8 @@ TEST_CASE_FIXTURE(YardFolder, "inspect says what a policy holds") {
   CHECK(json["policy_bytes"] == read("yard.policy").size());
   CHECK(json["states"][1]["upper"] == 20);
   CHECK(json["input_values"][4] == nlohmann::json{1, -0.5});
-  CHECK(on_policy("inspect", {}).printed("reach the target safely within 5 steps"));
+  CHECK(
+      on_policy("inspect", {}).printed("reach (x0 in [20, 24] and x1 in [16, 20]) within 5 steps"));
 }
 
 TEST_CASE_FIXTURE(YardFolder, "query gives the outcome, the input and the stored bounds") {

@@ -173,5 +173,32 @@ TEST_CASE("a blob keeps the bounds that were asked for, and promises nothing for
   CHECK(bounds(StoredBounds::optimized) == Interval{0, 49152 / 65535.0});
 }
 
+TEST_CASE("many equal layers and one other take hardly more room than two, and read back") {
+  using Shape = std::vector<std::size_t>;
+  for (const Shape& shape : {Shape{1}, {37}, {21, 13}, {1500, 1430}}) {
+    const Problem problem =
+        problem_on(Box(shape.size(), {0, 1}), shape, 5, "kind = 'safety'\nhorizon = 90");
+    const auto table = [](std::size_t which, std::size_t cell) {
+      return (cell * cell / 97 % 1013 / 200 + which) % 5;
+    };
+    const auto encoded = [&](std::size_t layers) {
+      Solution solution = given_solution(problem, 2, table);
+      std::vector packed(layers - 1, solution.policy.packed().front());
+      packed.push_back(solution.policy.packed().back());
+      solution.policy = Schedule(problem.grid.cells(), packed);
+      return Blob(encode(problem, solution, {StoredBounds::none}));
+    };
+    const Blob blob = encoded(61);
+    CHECK(blob.bytes().size() < encoded(2).bytes().size() * 3 / 2 + 100);
+    for (const std::uint32_t step : {0, 29, 30, 89}) {
+      const std::vector<std::int32_t> actions = blob.actions(step);
+      std::size_t wrong = 0;
+      for (std::size_t cell = 0; cell < actions.size(); ++cell)
+        wrong += std::cmp_equal(actions[cell], table(step < 30 ? 1 : 0, cell)) ? 0 : 1;
+      CHECK(wrong == 0);
+    }
+  }
+}
+
 }  // namespace
 }  // namespace surefoot

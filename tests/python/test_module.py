@@ -160,6 +160,9 @@ def test_simulate_gives_the_json_of_the_command() -> None:
     assert json.loads(ran.stdout) == surefoot.simulate(
         PARKING, policy, runs=300, seed=7, from_=[1.5, -2], report="p.html")
     assert pathlib.Path("p.html").read_text().lower().startswith("<!doctype html>")
+    run(TOOL, "simulate", PARKING, "p.policy", "--trace=tool.csv")
+    assert surefoot.simulate(PARKING, policy, trace=pathlib.Path("p.csv"))["runs"] == 100
+    assert pathlib.Path("p.csv").read_text() == pathlib.Path("tool.csv").read_text()
 
     surefoot.synthesize(walker(), output="w.policy")
     with pytest.warns(surefoot.ProblemWarning, match="another problem"):

@@ -227,6 +227,47 @@ TEST_CASE("a mission's page has its true shapes, its modes, and the runs against
   CHECK(mentions(seen["inMode1"], "step 0: reached"));
 }
 
+TEST_CASE("a page leads with its claim, and states a model and a command that proves it again") {
+  const Scratch scratch;
+  scratch.write("my cart.toml", R"toml(
+    state = {names = ['heading', 'x', 'y'], lower = ['-pi', 0, 0], upper = ['pi', 4, 4], cells = [2, 40, 40], periodic = ['heading']}
+    input = {names = ['u', 'v'], lower = [-1, -1], upper = [1, 1], points = [3, 3]}
+    time = {period = 0.5, delay = 0.02}
+    dynamics = {derivative = ['0', 'speed*u', 'speed*v'], diffusion = [0, 0.01, 0.01]}
+    parameters = {speed = 0.5}
+    regions = {dock = 'hypot(x - 3, y - 3) <= 0.6', post = '1.5 <= x <= 2 and y <= 2'}
+    spec = {kind = 'reach-avoid', reach = ['dock'], avoid = ['post'], duration = 15, initial = {lower = [0, 0.5, 1], upper = [0, 0.75, 1]}})toml");
+  const Ran synth = scratch.run({"synth", "my cart.toml", "--set", "speed=0.7", "-o", "b.policy",
+                                 "--report", "a.html", "--json"});
+  json seen = browse(scratch.read("a.html"), R"js(
+    for (const id of ["claim", "model", "assumptions", "command", "version"]) seen[id] = find(`#${id}`).textContent;
+    seen.first = find("h1").nextElementSibling.id;
+    seen.axes = texts("#paths .name");
+    seen.maps = [...document.querySelectorAll("#maps figure:not([hidden])")].map(({ id }) => id);
+    seen.hasLongDigits = texts("#model dd, p, text, output").some((text) => /\d{10}/.test(text));)js");
+  const double lower = synth.json()["initial_lower"];
+  CHECK(seen["first"] == "claim");
+  CHECK(
+      seen["claim"] ==
+      fmt::format("From any start with heading = 0, x in [0.5, 0.75], y = 1, the system under this "
+                  "policy will reach dock within 15 s, without "
+                  "leaving the states' ranges or entering post, with a chance of at least {:.4f}.",
+                  std::floor(lower * 1e4) / 1e4));
+  for (const char* part : {"heading in [-pi, pi]", "speed*u", "[0, 0.01, 0.01]", "delay of 0.02 s",
+                           "speed = 0.7", "1.5 <= x <= 2 and y <= 2"}) {
+    CHECK(mentions(seen["model"], part));
+  }
+  CHECK(mentions(seen["assumptions"], "Brownian"));
+  CHECK(!mentions(seen["assumptions"], "disturbance"));
+  CHECK(seen["axes"] == json{"x", "y"});
+  CHECK(seen["maps"] == json{"lower", "action"});
+  CHECK(seen["hasLongDigits"] == false);
+  CHECK(scratch.run({"--version"}).printed(seen["version"].get<std::string>()));
+  CHECK(seen["command"] == "surefoot certify 'my cart.toml' b.policy --set speed=0.7");
+  CHECK(scratch.run({"certify", "my cart.toml", "b.policy", "--set", "speed=0.7", "--json"})
+            .json()["initial_lower"] == lower);
+}
+
 TEST_CASE("a filter's page maps the free, the guarded and the lost cells") {
   const Scratch scratch;
   REQUIRE(

@@ -98,7 +98,7 @@ TEST_CASE("fields that this release does not know are passed over") {
 TEST_CASE("a policy that uses nothing new has the bytes that the first release wrote") {
   const std::string frozen = read_file(SUREFOOT_SOURCE_DIR "/tests/runtime/format_1.policy");
   const Yard yard;
-  CHECK(encode(yard.problem, yard.solution) ==
+  CHECK(encode(yard.problem, yard.solution, {.is_described = false}) ==
         std::vector<std::uint8_t>(frozen.begin(), frozen.end()));
 }
 

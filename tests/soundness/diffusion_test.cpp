@@ -65,6 +65,46 @@ TEST_CASE("a Brownian motion stays in a band as the method of images says") {
   }
 }
 
+TEST_CASE("a stay holds at every instant of its time, and at none before") {
+  for (const double deviation : {0.3, 0.5}) {
+    for (const char* band : {"abs(x) <= 1", "x^2 <= 1"}) {
+      const Interval bounds = check_chance(
+          fmt::format(R"(state = {{names = ['x'], lower = [-3], upper = [3], cells = [1200]}}
+                         time = {{period = 1}}
+                         dynamics = {{derivative = ['0'], diffusion = [{}]}}
+                         [spec]
+                         kind = 'reach-avoid'
+                         reach = ['{}']
+                         duration = 0
+                         stay = 1
+                         initial = {{lower = [0], upper = [0]}})",
+                      deviation, band),
+          chance_in_band(1 / deviation), 5000);
+      CHECK(1 - bounds.lower <= 6 * (1 - chance_in_band(1 / deviation)));
+    }
+  }
+
+  // From 0, a drift carries it past the level 1 by the time 2. Reflection gives the chance that it
+  // then stays above for a second, from each place.
+  const double deviation = 0.45;
+  double exact = 0;
+  for (int part = 0; part < 4000; ++part) {
+    const double above = (part + 0.5) / 1000;
+    const double z = (above - 1) / (deviation * std::numbers::sqrt2);
+    const double density = std::exp(-z * z / 2) / (2 * deviation * std::sqrt(std::numbers::pi));
+    exact += density / 1000 *
+             (1 - upper_tail((above + 1) / deviation) -
+              std::exp(-2 * above / (deviation * deviation)) * upper_tail((above - 1) / deviation));
+  }
+  const Interval bounds =
+      check_chance(R"(state = {names = ['x'], lower = [-3], upper = [12], cells = [1500]}
+      time = {period = 1}
+      dynamics = {derivative = ['1'], diffusion = [0.45]}
+      spec = {kind = 'reach-avoid', reach = ['x >= 1'], duration = 2, stay = 1, initial = {lower = [0], upper = [0]}})",
+                   exact);
+  CHECK(bounds.lower > 0.5);
+}
+
 TEST_CASE("an Ornstein-Uhlenbeck process fails by touching a level that it has left again") {
   // With mean 0 it is a Brownian motion on another clock, and reflection gives its chance to reach
   // 0.

@@ -193,7 +193,9 @@ TEST_CASE("a rover that is parked at a wall comes free, and can be driven away")
         {{gap, 1 + std::sin(angle) / 2, 0},
          {1.45 - gap, 0.65 + std::sin(angle) / 2, std::numbers::pi},
          {2.3 + (0.2 + gap) * std::cos(angle), 1.3 + (0.2 + gap) * std::sin(angle), angle}}};
-    const auto [x, y, away] = places[run % 3];
+    const double x = places[run % 3][0];
+    const double y = places[run % 3][1];
+    const double away = places[run % 3][2];
     std::vector state = {x, y, random.uniform({-std::numbers::pi, std::numbers::pi})};
     INFO("from ", x, ", ", y, ", ", state[2]);
     Plant plant(result.problem);

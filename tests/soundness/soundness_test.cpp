@@ -36,6 +36,7 @@ bool check_against_runs(const RandomTask& task, const Synthesis& result) {
   SimulationOptions options;
   options.runs = 120;
   options.max_steps = 60;
+  options.measures_motion = result.problem.cost.has_value();
   bool is_telling = false;
   for (const std::vector<double>& start : task.starts) {
     options.from = start;
@@ -140,6 +141,57 @@ TEST_CASE(
         "mixture", "periodic", "refine", "another problem"}) {
     if (seeds > 100) MESSAGE(feature, ": ", telling[feature], " problems with a telling bound");
     CHECK_MESSAGE(telling[feature] > 0, "every lower bound is trivial with ", feature);
+  }
+}
+
+/// Gives it a stay if it has a goal to reach in time, and two of three a cost. Returns what it got.
+std::string with_motion(Problem& problem, std::uint64_t seed) {
+  Specification& spec = problem.spec;
+  spec.objective = Objective::maximize;
+  const bool stays = spec.goal == Goal::reach_avoid && spec.horizon && seed % 4 != 0;
+  if (stays) {
+    spec.stay = {{std::exchange(spec.reach, {}), std::exchange(spec.reach_shapes, {})},
+                 spec.horizon.value_or(0)};
+    spec.goal = Goal::safety;
+    spec.horizon = spec.horizon.value_or(0) + seed % 5;
+    if (seed % 3 == 0) return "stay";
+  } else if (spec.horizon) {
+    *spec.horizon *= 2;
+  }
+  const std::vector<std::string> names = {"x0"};
+  problem.cost = {parse_expression(seed % 2 == 0 ? "1" : "x0^2", names), seed % 3 == 1 ? 0.0 : 0.5};
+  return stays ? "stay and cost" : spec.mission ? "mission" : "cost";
+}
+
+TEST_CASE("no simulation contradicts the bounds of a random problem with a cost or a stay") {
+  const std::uint64_t first = number_from_environment("SUREFOOT_FIRST_SEED", 0);
+  const std::uint64_t seeds = number_from_environment("SUREFOOT_SEEDS", 100);
+  std::map<std::string, int> telling;
+  for (std::uint64_t seed = first; seed < first + seeds; ++seed) {
+    const RandomTask task = seed % 7 < 4 ? random_task(seed) : random_machine(seed);
+    INFO("seed ", seed, "\n", task.text);
+    std::optional<Problem> problem = problem_of(task);
+    if (!problem) continue;
+    const std::string kind = with_motion(*problem, seed);
+    const auto check = [&, problem = *problem] {
+      const Synthesis result = synthesize(problem);
+      if (result.policy.empty()) return;
+      const Blob blob(result.policy);
+      const bool is_telling = check_against_runs(task, result);
+      check_foreign_policy(task, problem, blob);
+      telling[kind] += is_telling ? 1 : 0;
+      telling["handover"] += is_telling && blob.layers() > 2 ? 1 : 0;
+      telling["unanalysed previous action"] +=
+          is_telling && blob.memories() > 1 && blob.analysis().memory != ActionMemory::action ? 1
+                                                                                              : 0;
+    };
+    CHECK_NOTHROW(check());
+  }
+  if (seeds < 100) return;
+  CHECK(telling.size() == 6);
+  for (const auto& entry : telling) {
+    if (seeds > 100) MESSAGE(entry.first, ": ", entry.second, " problems with a telling bound");
+    CHECK_MESSAGE(entry.second > 0, "every lower bound is trivial with ", entry.first);
   }
 }
 

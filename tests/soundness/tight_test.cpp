@@ -50,6 +50,7 @@ double check_bounds(const Synthesis& result, Interval certified, std::uint64_t r
   SimulationOptions options;
   options.runs = runs;
   options.needs_cell_bounds = false;
+  options.measures_motion = false;
   const bool has_sensor = !result.problem.sensor_error.empty();
   const Tally tally = has_sensor ? runs_with_worst_readings(result.problem, blob, runs)
                                  : simulate(ClosedLoop(result.problem, blob, options));

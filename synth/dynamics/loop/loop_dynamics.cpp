@@ -39,7 +39,8 @@ LoopDynamics::LoopDynamics(const Problem& problem, LinearLaw law, std::size_t la
 
 bool LoopDynamics::may_take_laps(const Problem& problem) {
   return problem.grid.outer_axes().empty() && problem.inputs.actions() == 1 &&
-         problem.spec.goal == Goal::safety && !has_spread(problem, problem.dynamics.front());
+         problem.spec.goal == Goal::safety && !problem.spec.stay &&
+         !has_spread(problem, problem.dynamics.front());
 }
 
 void LoopDynamics::close(const Problem& problem, const Progress& progress) {

@@ -12,7 +12,7 @@ namespace surefoot {
 void map_covariance(const AffineMap& map, std::vector<double>& covariance);
 
 /// The part e of a state that follows de = A e dt + G dW, where A are the slopes of each step of a
-/// flow. docs/tubes.md has the proof. Each thread needs its own.
+/// flow. docs/method.md#tubes has the proof. Each thread needs its own.
 class GaussianPart {
  public:
   /// `diffusion` is G, by rows.

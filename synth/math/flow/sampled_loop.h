@@ -20,7 +20,7 @@ struct NoisySet {
 
 /// A plant whose inputs are set at every tick to clamp(offset + gain * reading), and take effect
 /// after a delay. The states of its field are the plant's, then the outputs that act, and then the
-/// *demands*: the latest outputs before clamping. docs/tubes.md has the proof.
+/// *demands*: the latest outputs before clamping. docs/method.md#tubes has the proof.
 struct SampledLoop {
   std::size_t states = 0;  ///< The plant's.
   std::size_t ticks = 1;

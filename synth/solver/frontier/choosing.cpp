@@ -5,7 +5,6 @@
 #include <numeric>
 #include <utility>
 
-#include "synth/solver/frontier/improvement.h"
 #include "synth/solver/frontier/merit.h"
 #include "synth/solver/frontier/snapshot.h"
 
@@ -58,9 +57,10 @@ Action mildest_action(const Inputs& inputs) {
 void sweep_nominally(Planner& planner, std::vector<double>& values, std::vector<Action>& actions,
                      std::vector<std::uint8_t> frozen, const Progress& progress) {
   const Thresholds thresholds{Measure::nominal, 1e-3, 0.02, 0.05, 0.995};
-  Improvement improvement(planner, thresholds, values, actions, std::move(frozen));
+  const Hold none;
+  Improvement improvement(planner, thresholds, values, actions, none, std::move(frozen));
   const std::size_t steps =
-      std::min<std::size_t>(planner.problem().spec.horizon.value_or(500), 500);
+      std::min<std::size_t>(planner.abstraction().spec.horizon.value_or(500), 500);
   // Tubes and sensors leave many cells without hope, and no bound depends on what is done there.
   const bool is_rationed =
       planner.abstraction().transitions->has_tubes() || planner.observation().is_ambiguous();
@@ -85,14 +85,14 @@ void improve_until_still(Planner& planner, Choice& choice, bool keeps_layers,
                          const SolverOptions& checkpoint, const std::function<void()>& after_sweep,
                          const Progress& progress) {
   if (choice.is_finished) return;
-  const Problem& problem = planner.problem();
+  const Specification& spec = planner.abstraction().spec;
   const Thresholds thresholds = thresholds_for(planner);
-  const auto horizon = problem.spec.horizon;
-  const bool is_for_ever = is_qualitative(problem.spec, thresholds.measure);
+  const auto horizon = spec.horizon;
+  const bool is_for_ever = is_qualitative(spec, thresholds.measure);
   const std::size_t steps = horizon       ? *horizon
                             : is_for_ever ? SIZE_MAX
                                           : planner.options().max_sweeps;
-  Improvement improvement(planner, thresholds, choice.values, choice.actions, {});
+  Improvement improvement(planner, thresholds, choice.values, choice.actions, choice.hold);
   const std::function gained = [&](std::size_t place) {
     if (choice.hope_since[place] == 0)
       choice.hope_since[place] = static_cast<std::uint32_t>(choice.sweeps + 1);
@@ -128,9 +128,40 @@ void improve_until_still(Planner& planner, Choice& choice, bool keeps_layers,
   }
 }
 
+/// Starts `choice` from the best way to hold on. Where that is likely to, its actions stay.
+void hold_on(Planner& holder, Choice& choice, const Progress& progress) {
+  Choice held = first_choice(holder, progress);
+  const std::size_t steps = holder.abstraction().spec.horizon.value_or(0);
+  double leak = 0;
+  double best = 1;
+  const auto watch = [&] {
+    const double before = std::exchange(best, std::ranges::max(held.values));
+    leak = (before - best) * static_cast<double>(steps - held.sweeps);
+    if (best < holder.enough() / 2 || (held.sweeps >= 40 && leak > 1)) holder.limit_work(0);
+  };
+  choose_actions(holder, held, watch, progress);
+  holder.limit_work(WorkLimit::none);
+  // With nothing to choose, there have been no sweeps.
+  if (held.sweeps == 0) held.values = holder.discounted_values(held.actions, 1, progress);
+  for (double& value : held.values) value = std::max(0.0, value - std::max(leak, 0.0));
+
+  choice.values = choice.hold.floor = staying_floor(holder.abstraction(), std::move(held.values));
+  choice.hold.pinned.resize(choice.actions.size());
+  std::vector<std::uint32_t> observed;
+  for (std::size_t node = 0; node < choice.values.size(); ++node) {
+    if (choice.values[node] == 0) continue;
+    holder.observation().observed_from(node, observed);
+    for (const std::uint32_t place : observed) {
+      choice.actions[place] = held.actions[place];
+      choice.hope_since[place] = 1;
+      if (choice.values[node] > 0.5) choice.hold.pinned[place] = 1;
+    }
+  }
+}
+
 }  // namespace
 
-Choice first_choice(Planner& planner) {
+Choice first_choice(Planner& planner, const Progress& progress) {
   const Problem& problem = planner.problem();
   Choice choice;
   choice.values =
@@ -139,7 +170,8 @@ Choice first_choice(Planner& planner) {
                         problem.settings.ties == Ties::first ? 0 : mildest_action(problem.inputs));
   choice.hope_since.resize(choice.actions.size());
   choice.layers = Schedule(choice.actions.size());
-  choice.is_finished = problem.inputs.actions() == 1 || problem.spec.horizon == 0U;
+  choice.is_finished = problem.inputs.actions() == 1 || planner.abstraction().spec.horizon == 0U;
+  if (Planner* holder = planner.holder()) hold_on(*holder, choice, progress);
   return choice;
 }
 
@@ -152,7 +184,7 @@ void choose_actions(Planner& planner, Choice& choice, const std::function<void()
 void break_circles(Planner& planner, Choice& choice, const Progress& progress) {
   Thresholds thresholds = thresholds_for(planner);
   if (thresholds.discount == 1 || planner.problem().inputs.actions() == 1) return;
-  const std::size_t steps = planner.problem().spec.horizon.value_or(most_layers);
+  const std::size_t steps = planner.abstraction().spec.horizon.value_or(most_layers);
   Merit aimed = merit_of(planner, choice.values);
   std::vector<Action> table = choice.actions;
   Merit best{-1, -1};
@@ -167,7 +199,7 @@ void break_circles(Planner& planner, Choice& choice, const Progress& progress) {
                          (planner.problem().spec.initial || merit.mean >= aimed.mean - 0.01);
     if (is_true || round == most_repairs || planner.is_out_of_work()) return;
     thresholds.fall_weight *= 4;
-    Improvement improvement(planner, thresholds, values, table, {});
+    Improvement improvement(planner, thresholds, values, table, choice.hold);
     double last_mean = -1;
     for (std::size_t sweeps = 1; sweeps <= steps && improvement.sweep({}); ++sweeps) {
       if (progress) progress("solving", 1 - 50 / (50 + static_cast<double>(sweeps)));
@@ -197,7 +229,7 @@ void choose_nominally(Planner& planner, Choice& choice, const Progress& progress
 
 Schedule chosen_layers(Planner& planner, Choice& choice, const Progress& progress) {
   if (planner.is_coarse() && choice.sweeps <= most_layers) {
-    Choice again = first_choice(planner);
+    Choice again = first_choice(planner, progress);
     improve_until_still(planner, again, true, {}, {}, progress);
     choice.layers = std::move(again.layers);
   }

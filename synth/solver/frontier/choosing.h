@@ -4,7 +4,7 @@
 #include <functional>
 #include <optional>
 #include <vector>
-#include "synth/solver/frontier/planner.h"
+#include "synth/solver/frontier/improvement.h"
 
 namespace surefoot {
 
@@ -14,6 +14,7 @@ struct Choice {
   std::vector<Action> actions;            ///< By place: the latest table.
   std::vector<std::uint32_t> hope_since;  ///< By place: the sweep that gave it hope, or 0.
   Schedule layers;                        ///< The table of each sweep, where they are kept.
+  Hold hold;
   std::size_t sweeps = 0;
   double last_mean = -1;           ///< Of the values, when it was last looked at.
   std::optional<double> drop = 0;  ///< The last sweep's largest, or none if it raised a value.
@@ -22,8 +23,8 @@ struct Choice {
   bool converged = true;
 };
 
-/// The state before any sweep of `choose_actions`.
-Choice first_choice(Planner& planner);
+/// The state before any sweep of `choose_actions`. A stay's holding problem is solved for it.
+Choice first_choice(Planner& planner, const Progress& progress);
 
 /// Value iteration that picks the actions, until nothing moves. It resumes from and saves to the
 /// options' checkpoint. `after_sweep` may be empty.

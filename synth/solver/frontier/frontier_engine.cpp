@@ -42,6 +42,13 @@ Cost frontier_cost(const Problem& problem, const Outline& outline, const SolverO
   }
   bytes += 16 * static_cast<double>(outline.space.entries(outline.weight_variables) *
                                     outline.components.size());
+  if (problem.cost) {
+    const double tables = problem.cost->change > 0
+                              ? static_cast<double>(problem.inputs.actions() + 1) / remembered
+                              : 1;
+    bytes += modes * (36 * pairs + 50 * tables * cells);
+  }
+  if (problem.spec.stay) bytes *= 2;
   const double looks = std::min<double>(10, problem.spec.horizon.value_or(10));
   const double sweeping = modes * looks * pairs * (100 + 2 * pieces * outline.joint_targets());
   return {((shares_tubes(problem) ? 1 : remembered) * outline.enclosure_seconds +
@@ -52,7 +59,7 @@ Cost frontier_cost(const Problem& problem, const Outline& outline, const SolverO
 
 SolveResult solve_within(Planner& planner, const WorkLimit& limit, const Progress& progress) {
   const bool may_give_up = limit.without_hope < WorkLimit::none;
-  Choice choice = first_choice(planner);
+  Choice choice = first_choice(planner, progress);
   Forecast forecast(planner, choice, limit);
   choose_actions(
       planner, choice,

@@ -8,7 +8,8 @@
 namespace surefoot {
 
 Improvement::Improvement(Planner& planner, const Thresholds& thresholds, std::span<double> values,
-                         std::vector<Action>& actions, std::vector<std::uint8_t> frozen)
+                         std::vector<Action>& actions, const Hold& hold,
+                         std::vector<std::uint8_t> frozen)
     : planner_(planner),
       product_(planner.control_product(thresholds.measure)),
       observation_(planner.observation()),
@@ -21,6 +22,7 @@ Improvement::Improvement(Planner& planner, const Thresholds& thresholds, std::sp
       falls_(!rises_ && product_.observed_letters.empty() && observation_.is_exact()),
       values_(values),
       actions_(actions),
+      hold_(hold),
       frozen_(std::move(frozen)),
       shortfalls_(values.size() * action_count_, falls_ ? 0 : 1),
       screen_(planner.abstraction(), thresholds.measure,
@@ -136,6 +138,7 @@ std::vector<double> Improvement::take_marks(std::vector<std::uint8_t>& marks, co
 
 void Improvement::pick(Worker& worker, std::size_t place) {
   if (!frozen_.empty() && frozen_[place] != 0) return;
+  if (!hold_.pinned.empty() && hold_.pinned[place] != 0) return;
   thread_local std::vector<double> scores;
   scores.assign(action_count_, 0);
   const std::size_t first_node = place / policy_cells_ * cells_;
@@ -194,6 +197,7 @@ void Improvement::revalue(Worker& worker, std::size_t cell) {
               : std::min(value, worth(next * cells_ + cell, actions_[next * policy_cells_ + each]));
     }
     const std::size_t node = mode * cells_ + cell;
+    if (!hold_.floor.empty()) value = std::max(value, hold_.floor[node]);
     const double kept = values_[node];
     const bool may_fall = !rises_ || (!observation_.is_exact() && frozen_.empty());
     if (value > least_risen(kept) || (may_fall && value < kept - thresholds_.least)) {

@@ -25,13 +25,20 @@ struct Thresholds {
   double good_enough = 0;
 };
 
+/// What a stay's holding problem has settled. Both are empty if there is none.
+struct Hold {
+  std::vector<double> floor;         ///< By node: about what holding on from there is worth.
+  std::vector<std::uint8_t> pinned;  ///< By place: whether its action is the one that holds on.
+};
+
 /// Sweeps that look again at the pairs near the front, switch actions, and move the values.
 class Improvement {
  public:
   /// Places that are `frozen`
   /// keep their actions, and the nodes behind them their values; it may be empty.
   Improvement(Planner& planner, const Thresholds& thresholds, std::span<double> values,
-              std::vector<Action>& actions, std::vector<std::uint8_t> frozen);
+              std::vector<Action>& actions, const Hold& hold,
+              std::vector<std::uint8_t> frozen = {});
   /// Returns whether anything changed. `gained` is told the places that have hope.
   bool sweep(const std::function<void(std::size_t place)>& gained);
   /// The largest fall of a value in the last sweep, or none if one rose.
@@ -72,6 +79,7 @@ class Improvement {
   bool falls_;  ///< Whether no pair's worth can ever rise.
   std::span<double> values_;
   std::vector<Action>& actions_;
+  const Hold& hold_;
   std::vector<std::uint8_t> frozen_;
   /// By node, then action: 1 less the pair's worth, which a float holds well where it matters.
   std::vector<float> shortfalls_;

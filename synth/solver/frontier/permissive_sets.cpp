@@ -8,16 +8,6 @@
 namespace surefoot {
 namespace {
 
-std::vector<Action> commonest_actions(const std::vector<Action>& table, std::size_t actions) {
-  std::vector<std::size_t> uses(actions);
-  for (const Action action : table) ++uses[action];
-  std::vector<Action> palette(actions);
-  std::iota(palette.begin(), palette.end(), 0);
-  std::ranges::stable_sort(palette, std::greater(), [&](Action action) { return uses[action]; });
-  palette.resize(std::min(actions, PermissiveSets::most_actions));
-  return palette;
-}
-
 /// Dijkstra's walk, in which a step is as long as the bits of its greatest chance.
 class Walk {
  public:
@@ -111,76 +101,34 @@ class Walk {
   std::vector<std::vector<Step>> steps_;  ///< By axis.
 };
 
-/// By node: the actions with which it keeps all but `loss` of what it is worth under `table`.
-std::vector<ActionSet> good_actions(Planner& planner, const std::vector<Action>& table,
-                                    const std::vector<Action>& palette, std::span<double> values,
-                                    double loss) {
-  const Product& product = planner.control_product(planner.objective());
-  const std::size_t cells = planner.lattice().cells();
-  const std::size_t policy_cells = planner.observation().policy_lattice().cells();
-  const Backup backup = planner.backup(planner.objective(), loss / 8);
-  const auto visit = [&](Worker& worker, std::size_t cell) {
-    if (!planner.needs_action(cell)) return;
-    planner.observation().observed_from(cell, worker.cells);
-    for (std::size_t mode = 0; mode < product.modes(); ++mode) {
-      const double* onward = &values[mode * cells];
-      if (product.modes() == 1 && onward[cell] <= loss) continue;
-      std::array<double, PermissiveSets::most_actions> worths{};
-      for (std::size_t bit = 0; bit < palette.size(); ++bit) {
-        worths[bit] = worker.pair.value(backup, onward, palette[bit]);
-      }
-      double own = std::ranges::max(worths);
-      for (const std::uint32_t each : worker.cells) {
-        const auto found = std::ranges::find(palette, table[mode * policy_cells + each]);
-        if (found == palette.end()) continue;
-        own = std::min(own, worths[static_cast<std::size_t>(found - palette.begin())]);
-      }
-      ActionSet good = 0;
-      for (std::size_t bit = 0; bit < palette.size(); ++bit) {
-        if (worths[bit] >= own - loss * own) good |= ActionSet{1} << bit;
-      }
-      worker.updates.insert(worker.updates.end(),
-                            {static_cast<double>(mode * cells + cell), 1.0 * good, own});
-    }
-  };
-  const std::vector<double> updates =
-      planner.sweeper().sweep({}, std::vector<std::uint8_t>(cells, 1), visit);
-  std::vector<ActionSet> good(values.size(), ~ActionSet{0});
-  std::ranges::fill(values, 0);
-  for (std::size_t update = 0; update < updates.size(); update += 3) {
-    const auto node = static_cast<std::size_t>(updates[update]);
-    good[node] = static_cast<ActionSet>(updates[update + 1]);
-    values[node] = updates[update + 2];
-  }
-  return good;
-}
-
 }  // namespace
 
-PermissiveSets find_permissive_sets(Planner& planner, const std::vector<Action>& table, double loss,
-                                    double least_progress, const Progress& progress) {
-  const Product& product = planner.control_product(planner.objective());
-  std::vector<double> values = planner.discounted_values(
-      table, product.rises() ? 1 - loss / (1 - least_progress) : 1, progress);
+std::vector<Action> commonest_actions(const std::vector<Action>& table, std::size_t actions) {
+  std::vector<std::size_t> uses(actions);
+  for (const Action action : table) ++uses[action];
+  std::vector<Action> palette(actions);
+  std::iota(palette.begin(), palette.end(), 0);
+  std::ranges::stable_sort(palette, std::greater(), [&](Action action) { return uses[action]; });
+  palette.resize(std::min(actions, PermissiveSets::most_actions));
+  return palette;
+}
+
+PermissiveSets find_permissive_sets(Planner& planner, const std::vector<Action>& table,
+                                    const Sacrifice& sacrifice, const Progress& progress) {
   PermissiveSets permissive{
       commonest_actions(table, planner.abstraction().space.actions()), {}, {}};
-  const std::vector<ActionSet> good =
-      good_actions(planner, table, permissive.palette, values, loss);
+  const GoodActions good = lasting_actions(planner, table, permissive.palette, sacrifice, progress);
+  const ActionSets allowed = good.by_place(planner, table.size(), permissive.palette.size());
 
   const ActionSet all = (ActionSet{1} << permissive.palette.size()) - 1;
   const std::size_t policy_cells = planner.observation().policy_lattice().cells();
   std::vector<std::uint32_t> behind;
   for (std::size_t place = 0; place < table.size(); ++place) {
-    ActionSet allowed = all;
     double worth = 0;
     planner.observation().preimage(place % policy_cells, behind);
-    for (const std::uint32_t cell : behind) {
-      const std::size_t node = place / policy_cells * planner.lattice().cells() + cell;
-      // Only a table with more actions than the palette can leave nothing in common.
-      if ((allowed & good[node]) != 0) allowed &= good[node];
-      worth = std::max(worth, values[node]);
-    }
-    permissive.allowed.push_back(allowed);
+    for (const std::uint32_t cell : behind)
+      worth = std::max(worth, good.worth[place / policy_cells * planner.lattice().cells() + cell]);
+    permissive.allowed.push_back(all & allowed.words(place).front());
     permissive.worth.push_back(static_cast<float>(worth));
   }
   return permissive;

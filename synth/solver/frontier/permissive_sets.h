@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "synth/solver/frontier/planner.h"
+#include "synth/solver/frontier/good_actions.h"
 
 namespace surefoot {
 
@@ -22,11 +22,11 @@ struct PermissiveSets {
   std::vector<float> worth;        ///< By place: the most that a state there is worth.
 };
 
-/// Allows the actions that lose less than `loss` in a step. Where there is a goal to get to, a step
-/// is charged a little more than that, so that every allowed action makes progress:
-/// `least_progress`, from 0 to 1, is the least share of the table's own.
-PermissiveSets find_permissive_sets(Planner& planner, const std::vector<Action>& table, double loss,
-                                    double least_progress, const Progress& progress);
+/// A palette for `table`, of all the `actions` if they are few enough.
+std::vector<Action> commonest_actions(const std::vector<Action>& table, std::size_t actions);
+
+PermissiveSets find_permissive_sets(Planner& planner, const std::vector<Action>& table,
+                                    const Sacrifice& sacrifice, const Progress& progress);
 
 /// Marks the places that a run from the initial box may meet, if it takes any of the `actions`,
 /// along a path whose chance can be 2^-`depth` or more. Returns how many marks are new.

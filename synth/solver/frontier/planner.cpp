@@ -12,6 +12,9 @@
 namespace surefoot {
 namespace {
 
+/// So long does a proof go on for the sake of the requirement.
+constexpr std::size_t patient_sweeps = 2000;
+
 SolverOptions with_order(SolverOptions options, std::size_t axes) {
   if (options.order.empty()) {
     options.order.resize(axes);
@@ -43,6 +46,13 @@ Planner::Planner(const Abstraction& abstraction, const SolverOptions& options)
   for (std::size_t copy = 0; copy < lattice().cells() / abstraction.labels.size(); ++copy) {
     for (const Label label : abstraction.labels)
       needs_action_.push_back(label.needs_action() ? 1 : 0);
+  }
+  if (abstraction.holding) {
+    SolverOptions unsaved = options_;
+    unsaved.resume = nullptr;
+    unsaved.after_sweep = nullptr;
+    holder_ = std::make_unique<Planner>(*abstraction.holding, unsaved);
+    holder_->starts_.clear();
   }
   if (!abstraction.spec.initial) return;
   Box start = *abstraction.spec.initial;
@@ -84,15 +94,32 @@ Backup Planner::backup(Measure measure, double least_change, double discount) co
 }
 
 Bound Planner::prove_on(const Product& product, const Schedule& policy, double discount,
-                        bool heeds_limit, const Progress& progress) {
-  const bool rises = only_rises(product, policy);
+                        bool heeds_limit, const Progress& progress, const Watch& watch) {
+  const bool has_handover =
+      is_coarse() && product.measure == Measure::least_success && hands_over(product, policy);
+  const bool rises = only_rises(product, policy) || has_handover;
   const double slacks =
       abstraction().transitions->has_tubes() || observation_.is_ambiguous() ? 50 : 10;
   Shortcuts shortcuts{least_change(rises), slacks * slack(), discount, options_.max_sweeps};
+  std::optional<double> least_start;  // After a handover, with the falls that are ignored left out.
+  if (has_handover) {
+    shortcuts.at_handover = [&](std::span<const double> values, std::size_t remaining) {
+      const double start = start_value(*this, values);
+      least_start = start - 0.7 * spare(start);
+      return 0.2 * spare(start) / static_cast<double>(remaining);
+    };
+  }
   shortcuts.should_stop = [&](bool has_risen, double drop, std::size_t remaining,
                               std::size_t sweeps, std::span<const double> values) {
-    return (heeds_limit && is_out_of_work()) ||
-           (!has_risen && may_charge(drop, remaining, sweeps, values));
+    if ((watch && !watch(sweeps, values)) || (heeds_limit && is_out_of_work())) return true;
+    if (has_risen || drop == 0) return !has_risen;
+    const double charge = drop * static_cast<double>(remaining);
+    if (least_start) return start_value(*this, values) - charge >= *least_start;
+    if (!may_charge(drop, remaining, sweeps, values)) return false;
+    // More sweeps are worth their time if the charge alone would miss the requirement.
+    const double room = start_value(*this, values) - enough();
+    return heeds_limit || room < 0 || charge + 10 * slack() <= room || sweeps >= patient_sweeps ||
+           !problem().settings.require;
   };
   std::optional<Screen> screen;
   if (is_coarse() && rises) {
@@ -102,15 +129,23 @@ Bound Planner::prove_on(const Product& product, const Schedule& policy, double d
       return !screen->passes(pair, values, node, action, bar, 0);
     };
   }
-  return bound_policy(sweeper_, observation_, product, policy, shortcuts, progress);
+  const std::vector<double> floor =
+      holder_ ? staying_floor(holder_->abstraction(), holder_->bound(policy, progress).values)
+              : std::vector<double>();
+  return bound_policy(sweeper_, observation_, product, policy, floor, shortcuts, progress);
 }
 
-Bound Planner::bound(const Schedule& policy, const Progress& progress) {
-  return prove_on(product(objective()), policy, 1, false, progress);
+double Planner::spare(double start) const {
+  return problem().settings.require ? std::clamp(start - enough(), 0.0, 0.1) : 0.002;
+}
+
+Bound Planner::bound(const Schedule& policy, const Progress& progress, const Watch& watch) {
+  return prove_on(product(objective()), policy, 1, false, progress, watch);
 }
 
 Bound Planner::opposite_bound(const Schedule& policy, const Bound& objective,
                               const Progress& progress) {
+  if (holder_) return {std::vector<double>(objective.values.size())};
   Product opposite = product_of(abstraction(), opposite_of(this->objective()));
   if (is_coarse() && opposite.modes() == 1 && objective.values.size() == lattice().cells()) {
     std::vector<bool> settled(objective.values.size());
@@ -145,7 +180,7 @@ bool Planner::may_charge(double drop, std::size_t remaining, std::size_t sweeps,
   if (charge <= slacks * slack()) return true;
   // Tubes leak for as long as the run lasts, so more sweeps would gain little.
   return abstraction().transitions->has_tubes() && problem().settings.require && sweeps >= 24 &&
-         charge <= 0.6 * (start_value(*this, values) - enough());
+         charge <= (problem().spec.stay ? 0.3 : 0.6) * (start_value(*this, values) - enough());
 }
 
 }  // namespace surefoot

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <span>
 #include <vector>
@@ -29,6 +30,9 @@ class Planner {
   bool needs_action(std::size_t cell) const { return needs_action_[cell] != 0; }
   /// The cells whose values a run from the initial box may start with. Empty if there is none.
   const std::vector<std::size_t>& starts() const { return starts_; }
+  /// With a stay, the planner of the holding problem, which has no starts. Else null.
+  Planner* holder() { return holder_.get(); }
+
   const Product& product(Measure measure);
   /// The product on which actions are chosen. Each of its modes has a table of its own.
   const Product& control_product(Measure measure);
@@ -51,8 +55,14 @@ class Planner {
   /// The backup for sweeps that heed changes above `least_change`.
   Backup backup(Measure measure, double least_change, double discount = 1) const;
 
+  /// What the requirement leaves of a start's value, or else a little.
+  double spare(double start) const;
+
+  /// Is shown the values after each sweep, and returns whether to go on.
+  using Watch = std::function<bool(std::size_t sweeps, std::span<const double> values)>;
+
   /// Proves the least chance of the objective, whatever work that takes.
-  Bound bound(const Schedule& policy, const Progress& progress);
+  Bound bound(const Schedule& policy, const Progress& progress, const Watch& watch = {});
   /// Likewise for the other measure. At a coarse accuracy no work goes to the cells in which the
   /// objective's bound leaves it next to no room.
   Bound opposite_bound(const Schedule& policy, const Bound& objective, const Progress& progress);
@@ -60,14 +70,14 @@ class Planner {
   std::vector<double> discounted_values(const std::vector<Action>& table, double discount,
                                         const Progress& progress);
 
-  double work() const { return sweeper_.work(); }
+  double work() const { return sweeper_.work() + (holder_ ? holder_->work() : 0); }
   bool is_out_of_work() const { return work() > work_limit_; }
   /// Other sweeps then stop early, with bounds that still hold.
   void limit_work(double limit) { work_limit_ = limit; }
 
  private:
   Bound prove_on(const Product& product, const Schedule& policy, double discount, bool heeds_limit,
-                 const Progress& progress);
+                 const Progress& progress, const Watch& watch = {});
 
   SolverOptions options_;
   Sweeper sweeper_;
@@ -77,6 +87,7 @@ class Planner {
   std::vector<std::size_t> starts_;
   std::array<std::optional<Product>, 3> products_;  ///< By measure.
   std::optional<Product> spoiling_;
+  std::unique_ptr<Planner> holder_;
   double work_limit_ = WorkLimit::none;
 };
 

@@ -75,7 +75,7 @@ Proved prove_choice(Planner& planner, Choice& choice, bool is_tentative, const P
   break_circles(planner, choice, progress);
   if (needs_nominal(problem)) choose_nominally(planner, choice, progress);
   const auto prove_layers = [&]() -> std::optional<Proved> {
-    if (!problem.spec.horizon) return std::nullopt;
+    if (!problem.spec.horizon || problem.spec.stay) return std::nullopt;
     Schedule layers = chosen_layers(planner, choice, progress);
     if (layers.layers() == 0) return std::nullopt;
     layers.trim();

@@ -76,6 +76,8 @@ class TensorEngine final : public SolverEngine {
     if (std::ranges::any_of(problem.grid.axes(), &Axis::is_periodic)) return "state.periodic";
     if (!problem.sensor_error.empty()) return "sensor.error";
     if (has_sensor(problem)) return "sensor.stddev";
+    if (problem.spec.stay) return "spec.stay";
+    if (problem.cost) return "a [cost]";
     if (uses_tubes(problem)) return "solver.memory";
     if (problem.spec.goal == Goal::mission) return "a mission";
     if (problem.spec.goal == Goal::safety && !problem.spec.horizon) return "safety for ever";

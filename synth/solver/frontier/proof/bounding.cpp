@@ -5,7 +5,9 @@
 #include <stdexcept>
 #include <string>
 #include <utility>
+#include "synth/model/loop.h"
 #include "synth/model/noisy_axes.h"
+#include "synth/model/sensor.h"
 
 namespace surefoot {
 namespace {
@@ -15,15 +17,19 @@ void premise(bool holds, const char* what) {
 }
 
 void check_premises(const Sweeper& sweeper, const Observation& observation, const Product& product,
-                    const Schedule& policy, const Shortcuts& shortcuts) {
+                    const Schedule& policy, std::span<const double> floor,
+                    const Shortcuts& shortcuts) {
   const Specification& spec = sweeper.abstraction().spec;
   premise(product.measure != Measure::nominal, "the measure is a bound");
   premise(product.true_letters.size() == sweeper.lattice().cells(), "every cell has a letter");
-  premise(policy.cells() == product.plans * observation.policy_lattice().cells(),
+  premise(policy.cells() > 0 &&
+              policy.cells() % (product.plans * observation.policy_lattice().cells()) == 0,
           "the table has an action for each plan and policy cell");
   premise(policy.layers() > 0 || spec.horizon == 0U, "every step has a table");
   premise(shortcuts.discount >= 0 && shortcuts.discount <= 1, "a discount raises no value");
   premise(shortcuts.least_change >= 0, "a fall that is ignored is charged");
+  premise(floor.empty() || (policy.layers() <= 1 && product.rises()),
+          "a floor holds at every step");
   if (spec.horizon) return;
   premise(policy.layers() == 1, "without a horizon the policy is stationary");
   if (is_qualitative(spec, product.measure)) {
@@ -38,7 +44,7 @@ void check_premises(const Sweeper& sweeper, const Observation& observation, cons
 class Bounding {
  public:
   Bounding(Sweeper& sweeper, const Observation& observation, const Product& product,
-           const Schedule& policy, const Shortcuts& shortcuts)
+           const Schedule& policy, std::span<const double> floor, const Shortcuts& shortcuts)
       : sweeper_(sweeper),
         observation_(observation),
         product_(product),
@@ -46,7 +52,9 @@ class Bounding {
         shortcuts_(shortcuts),
         cells_(sweeper.lattice().cells()),
         horizon_(sweeper.abstraction().spec.horizon),
-        only_rises_(only_rises(product, policy)),
+        tables_(policy.cells() / (product.plans * observation.policy_lattice().cells())),
+        only_rises_(only_rises(product, policy) ||
+                    (shortcuts.at_handover && hands_over(product, policy))),
         only_falls_(policy.layers() == 1 && product.modes() == 1 &&
                     product.terminal_values[0] == 1 && product.observed_letters.empty()),
         least_(shortcuts.least_change),
@@ -57,6 +65,8 @@ class Bounding {
         forced_(cells_, 1),
         has_moved_(values_.size()),
         options_(sweeper.threads()) {
+    for (std::size_t node = 0; node < floor.size(); ++node)
+      values_[node] = std::max(values_[node], floor[node]);
     if (only_rises_ && product.measure == Measure::least_success &&
         sweeper.abstraction().transitions->goal().empty()) {
       // Nothing but a value above 0 can raise another.
@@ -75,7 +85,12 @@ class Bounding {
                                                        : shortcuts_.most_sweeps;
     double charge = 0;
     for (bool is_done = steps == 0; !is_done;) {
-      if (bound.sweeps < policy_.layers()) play(policy_.layer(bound.sweeps));
+      const std::vector<Schedule::Packed>& layers = policy_.packed();
+      if (bound.sweeps == 0 ||
+          (bound.sweeps < layers.size() && layers[bound.sweeps] != layers[bound.sweeps - 1])) {
+        play(policy_.layer(bound.sweeps));
+        if (only_rises_ && bound.sweeps > 0) hand_over(steps - bound.sweeps);
+      }
       sweep();
       const std::size_t remaining = steps - ++bound.sweeps;
       charge += ignored_drop_;
@@ -112,9 +127,18 @@ class Bounding {
     }
     actions_ = std::move(actions);
     const bool is_plain = product_.modes() == 1 && product_.observed_letters.empty();
-    if (is_plain && !observation_.is_exact() && sweeper_.abstraction().space.actions() <= 32) {
+    if (is_plain && (!observation_.is_exact() || tables_ > 1) &&
+        sweeper_.abstraction().space.actions() <= 32) {
       played_.assign(cells_, 0);
     }
+  }
+
+  void hand_over(std::size_t remaining) {
+    least_ = shortcuts_.at_handover(values_, remaining);
+    premise(least_ >= 0, "a fall that is ignored is charged");
+    backup_.flat = least_ / 2;
+    only_rises_ = false;
+    forced_.assign(cells_, 1);
   }
 
   /// Lists what the runtime may do in a cell. Returns false if the run may end there with nothing.
@@ -126,8 +150,11 @@ class Bounding {
       const Mode next = product_.next(mode, cell, each);
       if (next == Product::value_zero) return false;
       if (next == Product::value_one) continue;
-      const Option option{next, actions_[product_.plan[next] * policy_cells + each]};
-      if (std::ranges::find(options, option) == options.end()) options.push_back(option);
+      for (std::size_t table = 0; table < tables_; ++table) {
+        const Option option{
+            next, actions_[(product_.plan[next] * tables_ + table) * policy_cells + each]};
+        if (std::ranges::find(options, option) == options.end()) options.push_back(option);
+      }
     }
     return true;
   }
@@ -226,8 +253,9 @@ class Bounding {
   const Shortcuts& shortcuts_;
   std::size_t cells_;
   std::optional<std::uint32_t> horizon_;
-  bool only_rises_;
-  bool only_falls_;  ///< There is one table and one mode, in which waiting wins.
+  std::size_t tables_;  ///< Of each plan.
+  bool only_rises_;     ///< In the steps that have been swept so far.
+  bool only_falls_;     ///< There is one table and one mode, in which waiting wins.
   double least_;
   Backup backup_;
   std::vector<double> values_;
@@ -246,10 +274,34 @@ class Bounding {
 
 }  // namespace
 
+bool hands_over(const Product& product, const Schedule& policy) {
+  const std::vector<Schedule::Packed>& layers = policy.packed();
+  return product.rises() && layers.size() > 2 &&
+         std::ranges::count(layers, layers.front()) + 1 == std::ssize(layers) &&
+         layers.back() != layers.front();
+}
+
 Bound bound_policy(Sweeper& sweeper, const Observation& observation, const Product& product,
-                   const Schedule& policy, const Shortcuts& shortcuts, const Progress& progress) {
-  check_premises(sweeper, observation, product, policy, shortcuts);
-  return Bounding(sweeper, observation, product, policy, shortcuts).run(progress);
+                   const Schedule& policy, std::span<const double> floor,
+                   const Shortcuts& shortcuts, const Progress& progress) {
+  check_premises(sweeper, observation, product, policy, floor, shortcuts);
+  return Bounding(sweeper, observation, product, policy, floor, shortcuts).run(progress);
+}
+
+std::vector<double> staying_floor(const Abstraction& holding, std::vector<double> values) {
+  const Problem& problem = holding.transitions->problem();
+  const std::size_t cells = holding.grid.cells();
+  std::vector<Overlap> overlaps;
+  for (std::size_t memory = 0; memory < holding.memories; ++memory) {
+    if (memory == 0 || has_loop(problem)) {
+      overlaps = widened_overlaps(problem.spec.target(), narrowed(problem, holding.grid, memory),
+                                  cell_margins(problem));
+    }
+    for (std::size_t cell = 0; cell < cells; ++cell) {
+      if (overlaps[cell] != Overlap::inside) values[memory * cells + cell] = 0;
+    }
+  }
+  return values;
 }
 
 bool is_qualitative(const Specification& spec, Measure measure) {

@@ -32,12 +32,19 @@ struct Shortcuts {
   std::function<bool(PairValue& pair, const double* values, std::size_t node, std::size_t action,
                      double bar)>
       is_hopeless = {};
+
+  /// The `least_change` for the early steps of a policy that `hands_over`, from the values of its
+  /// late ones. Without it, those are swept as any others.
+  std::function<double(std::span<const double> values, std::size_t remaining)> at_handover = {};
 };
 
 /// Whether more steps never lower a value: there is one table, and nothing is won by waiting.
 inline bool only_rises(const Product& product, const Schedule& policy) {
   return policy.layers() == 1 && product.rises();
 }
+
+/// Whether the same holds of several late steps, before which another table is played.
+bool hands_over(const Product& product, const Schedule& policy);
 
 /// Proves a least chance for `policy`, from scratch. Every certificate of the frontier engine comes
 /// from here; how the policy was found plays no part. Throws std::logic_error if a premise fails.
@@ -50,8 +57,15 @@ inline bool only_rises(const Product& product, const Schedule& policy) {
 ///
 /// Without a horizon, values rise from 0 and are sound wherever they stop. Safety for ever is the
 /// exception: there they are 0 or 1, and only the fixed point counts.
+///
+/// A layer may have several tables for each plan, of which any may be played. `floor` is empty, or
+/// has by node a least chance for every run that gets there, at whatever step.
 Bound bound_policy(Sweeper& sweeper, const Observation& observation, const Product& product,
-                   const Schedule& policy, const Shortcuts& shortcuts, const Progress& progress);
+                   const Schedule& policy, std::span<const double> floor,
+                   const Shortcuts& shortcuts, const Progress& progress);
+
+/// That floor for a stay, from the same table's bound on its `holding` abstraction.
+std::vector<double> staying_floor(const Abstraction& holding, std::vector<double> values);
 
 /// Whether `measure` is safety for ever, which is decided without probabilities.
 bool is_qualitative(const Specification& spec, Measure measure);

@@ -282,17 +282,15 @@ std::uint32_t LandingValue::worst_of_core(const double* values) {
   return worst;
 }
 
-double LandingValue::mean(const double* values) {
-  const std::size_t last = sides_.size() - 1;
-  const std::span<const Row> rows = list_rows(last, true);
-  const Window core = sides_[last].landing->core;
+double LandingValue::mean(const double* values, std::size_t axis) const {
+  const Landing& landing = *sides_[axis].landing;
   double sum = 0;
-  for (std::size_t cell = core.first; cell < core.end; ++cell) {
-    const double* column = values + place(last, cell);
-    for (const Row row : rows) sum += column[row.offset];
+  for (std::size_t cell = landing.core.first; cell < landing.core.end; ++cell) {
+    const double* slice = values + place(axis, cell);
+    sum += landing.shares[cell - landing.core.first] *
+           (axis + 1 == sides_.size() ? *slice : mean(slice, axis + 1));
   }
-  for (const Side& side : sides_) sum *= 1 - side.landing->leaves;
-  return sum / static_cast<double>(rows.size() * core.width());
+  return sum * (1 - landing.leaves);
 }
 
 }  // namespace surefoot

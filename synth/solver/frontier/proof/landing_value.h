@@ -12,7 +12,7 @@
 
 namespace surefoot {
 
-/// The least expected value where a tube lands, by docs/tubes.md. Each thread needs its own.
+/// The least expected value where a tube lands, by docs/method.md#tubes. Each thread needs its own.
 class LandingValue {
  public:
   /// One per axis of the grid.
@@ -33,7 +33,7 @@ class LandingValue {
   /// Over the whole window.
   Interval range(const double* values);
   /// These two are over the core, and bound nothing.
-  double mean(const double* values);
+  double mean(const double* values, std::size_t axis = 0) const;
   std::uint32_t worst_of_core(const double* values);
 
  private:
