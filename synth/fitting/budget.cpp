@@ -229,9 +229,13 @@ Fitted fit_budget(const Problem& problem, const Abstraction& abstraction,
     if (problem.inputs.actions() > 1 && best.solution.policy.layers() > 0) {
       BudgetSearch(problem, abstraction, options, encoding, progress, best).run();
     }
-  } else if (!problem.filter && can_store_bounds(problem.grid) &&
-             !try_with(StoredBounds::both, false)) {
-    try_with(StoredBounds::optimized, false);
+  } else if (!problem.filter && can_store_bounds(problem.grid)) {
+    // The bound that was not optimized is worth less than the description, and the other more.
+    for (const bool is_described : {true, false}) {
+      for (const StoredBounds bounds : {StoredBounds::both, StoredBounds::optimized}) {
+        if (try_with(bounds, is_described)) return best;
+      }
+    }
   }
   if (best.fits) try_with(best.bounds, true);
   return best;
