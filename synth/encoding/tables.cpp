@@ -31,7 +31,7 @@ bool pick_between_two(PackedTable& table, std::size_t layers) {
   if (layers * table.layer_stride > std::size_t{1} << 31U) return false;
   table.add_level(layers, 2, static_cast<unsigned>(std::countr_zero(table.layer_stride)));
   for (std::size_t layer = 1; layer <= layers; ++layer) table.push(layer == layers ? 1 : 0);
-  std::ranges::rotate(table.levels, table.levels.end() - 1);
+  std::rotate(table.levels.begin(), table.levels.end() - 1, table.levels.end());
   return true;
 }
 

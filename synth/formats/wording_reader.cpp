@@ -51,8 +51,9 @@ void add_dynamics(const TomlEntry& table, const Problem& problem, const std::str
     std::size_t axis = 0;
     for (const TomlEntry& line : entry.list()) {
       const std::string& name = problem.grid.axis(axis++).name();
-      facts.push_back(
-          {prefix + (key == "mean" ? "next " + name : "d " + name + "/dt"), line.as_written()});
+      facts.push_back({key == "mean" ? fmt::format("{}next {}", prefix, name)
+                                     : fmt::format("{}d {}/dt", prefix, name),
+                       line.as_written()});
     }
   }
 }
