@@ -63,6 +63,7 @@ void run_synthesis(const Problem& problem, Measurement& result) {
   const Synthesis synthesis = synthesize(problem);
   result.synthesis = watch.lap();
   result.cells = synthesis.problem.grid.cells();
+  result.summary = synthesis.solution.summary;
   result.policy_bytes = synthesis.summary.policy_bytes;
   result.initial_lower = synthesis.summary.initial_lower.value_or(0);
 }
