@@ -1,7 +1,7 @@
 # Most of the compiler's time goes to instantiating the same templates in each file, so the library is
 # compiled as a few large ones.
 
-# By default GCC collects its own garbage from 128 MB on. `run` allows each job 1.5 GiB.
+# By default GCC collects its own garbage from 128 MB on. `run` allows each job 2 GiB.
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   add_compile_options($<$<CONFIG:Release>:--param=ggc-min-heapsize=600000>)
 endif()
@@ -13,17 +13,17 @@ function(surefoot_optimize target level)
   target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O${level}>)
 endfunction()
 
-# surefoot_add_batch(NAME LEVEL FILE_OR_FOLDER... [OPTIONS ...]) adds to the library the sources that
-# no earlier batch has taken. A release build compiles them with -O<LEVEL>.
+# surefoot_add_batch(NAME LEVEL FILE_OR_FOLDER... [EXCEPT FILE...] [OPTIONS ...]) adds to the library
+# the sources that no earlier batch has taken. A release build compiles them with -O<LEVEL>.
 function(surefoot_add_batch name level)
-  cmake_parse_arguments(PARSE_ARGV 2 batch "" "" OPTIONS)
+  cmake_parse_arguments(PARSE_ARGV 2 batch "" "" "EXCEPT;OPTIONS")
   set(units)
   foreach(part IN LISTS batch_UNPARSED_ARGUMENTS)
     set(unit ${name})
     set(sources ${part})
     if(IS_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/${part})
       file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} ${part}/*.cpp)
-      list(REMOVE_ITEM sources ${batched} "")
+      list(REMOVE_ITEM sources ${batched} ${batch_EXCEPT} "")
       if(SUREFOOT_UNITY STREQUAL folders)
         set(unit ${part})
       endif()

@@ -80,7 +80,7 @@ void check_diffusion(const Component& component, std::size_t states) {
   check_count("dynamics.diffusion[0]", rows.front().size(), limits::brownian_motions);
 }
 
-void check_dynamics(const Problem& problem) {
+void check_components(const Problem& problem) {
   if (problem.dynamics.empty()) refuse_key("dynamics", "is empty");
   check_count("dynamics", problem.dynamics.size(), limits::components);
   for (const Component& component : problem.dynamics) {
@@ -288,7 +288,7 @@ void validate(const Problem& problem) {
   validate_names(problem);
   check_count("input.values", problem.inputs.actions(), limits::actions);
   check_disturbance(problem.disturbance);
-  check_dynamics(problem);
+  check_components(problem);
   check_count(
       "state.periodic",
       static_cast<std::size_t>(std::ranges::count_if(problem.grid.axes(), &Axis::is_periodic)),

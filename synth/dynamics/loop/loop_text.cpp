@@ -85,7 +85,8 @@ std::string design_text(const Problem& problem, const LoopDynamics& loop) {
   for (const Change& change : loop.invariants().changes) {
     if (!change.is_allowed) continue;
     if (demands.empty()) demands = change.demands;
-    std::ranges::transform(demands, change.demands, demands.begin(), hull);
+    std::ranges::transform(demands, change.demands, demands.begin(),
+                           [](Interval a, Interval b) { return hull(a, b); });
   }
   if (!demands.empty())
     text += loop.core_reads_grid() ? "On a sample of the cells, the law asks for:\n"
