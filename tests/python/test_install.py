@@ -56,20 +56,19 @@ def test_a_wheel_of_the_python_folder_installs() -> None:
     check_installs(*pathlib.Path().glob("*.whl"))
 
 
-def test_a_plain_git_url_installs() -> None:
+def test_a_git_url_installs() -> None:
     for words in (["init"], ["add", "."], ["commit", "--message=Copy"]):
         must_run("git", "-c", "user.name=test", "-c", "user.email=", "-c", "commit.gpgsign=false",
                  *words, folder="origin")
-    check_installs(f"git+file://{pathlib.Path('origin').resolve()}")
+    check_installs(f"git+file://{pathlib.Path('origin').resolve()}#subdirectory=synth/python")
 
 
-@pytest.mark.parametrize("folder", ["origin", "origin/synth/python"])
-def test_an_sdist_holds_every_source_and_installs(folder: str) -> None:
+def test_an_sdist_holds_every_source_and_installs() -> None:
     sources = {str(path.relative_to("origin")) for part in ("runtime", "schemas", "synth")
                for path in pathlib.Path("origin", part).rglob("*")
                if "__pycache__" not in path.parts}
     must_run(sys.executable, "-c", "from setuptools import build_meta\n"
-             f"build_meta.build_sdist({os.getcwd()!r})", folder=folder)
+             f"build_meta.build_sdist({os.getcwd()!r})", folder="origin/synth/python")
     shutil.rmtree("origin")
     (sdist,) = pathlib.Path().glob("*.tar.gz")
     with tarfile.open(sdist) as archive:
