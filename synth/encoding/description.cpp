@@ -66,13 +66,8 @@ std::string analysis_in_words(const Blob& blob) {
 }
 
 std::string feedback_in_words(const Feedback& feedback) {
-  std::vector<std::string> outputs;
-  for (const Interval side : feedback.range) {
-    outputs.push_back(
-        fmt::format("{} in [{:g}, {:g}]", feedback.names[outputs.size()], side.lower, side.upper));
-  }
   return fmt::format("every {} s, the controller writes {}", plain_number(feedback.tick),
-                     joined(outputs, ", "));
+                     ranges_text(feedback.names, feedback.range));
 }
 
 const char* stored_bounds_in_words(const Blob& blob) {
@@ -92,6 +87,13 @@ std::string states_text(const Grid& grid) {
                                                   : ""));
   }
   return joined(axes, ", ");
+}
+
+std::string ranges_text(const std::vector<std::string>& names, const Box& range) {
+  std::vector<std::string> parts;
+  for (const Interval side : range)
+    parts.push_back(fmt::format("{} in [{:g}, {:g}]", names[parts.size()], side.lower, side.upper));
+  return joined(parts, ", ");
 }
 
 std::string parameters_text(const std::vector<std::pair<std::string, double>>& parameters) {

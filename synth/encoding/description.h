@@ -13,6 +13,9 @@ std::vector<Fact> describe(const Blob& blob);
 /// "x in [0, 3], heading in [-pi, pi] (periodic)".
 std::string states_text(const Grid& grid);
 
+/// "wind in [-0.3, 0.3], gust in [0, 1]".
+std::string ranges_text(const std::vector<std::string>& names, const Box& range);
+
 /// "g = 9.81, mass = 0.03".
 std::string parameters_text(const std::vector<std::pair<std::string, double>>& parameters);
 

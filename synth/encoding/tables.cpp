@@ -56,16 +56,14 @@ PackedTable pack_layers(const std::vector<std::size_t>& shape, std::size_t cells
     }
     return entries;
   };
-  const std::vector<Schedule::Packed>& layers = policy.packed();
-  if (has_choice && layers.size() > 4 &&
-      std::ranges::count(layers, layers.front()) + 1 == std::ssize(layers) &&
-      layers.back() != layers.front()) {
-    const auto either = [&](std::size_t index) { return layer(index * (layers.size() - 1)); };
+  const std::size_t layers = policy.layers();
+  if (has_choice && layers > 4 && policy.has_two_phases()) {
+    const auto either = [&](std::size_t index) { return layer(index * (layers - 1)); };
     PackedTable table =
         pack({shape, cells, 2, either, PackedTable::max_levels - 1, true}, action_effort);
-    if (table.layer_stride == 0 || pick_between_two(table, layers.size())) return table;
+    if (table.layer_stride == 0 || pick_between_two(table, layers)) return table;
   }
-  return pack({shape, cells, has_choice ? policy.layers() : 1, layer}, action_effort);
+  return pack({shape, cells, has_choice ? layers : 1, layer}, action_effort);
 }
 
 void require_index(bool fits, const Problem& problem, const Automaton& automaton) {

@@ -13,19 +13,15 @@
 namespace surefoot {
 namespace {
 
-[[noreturn]] void refuse_loop(const std::string& key, std::string_view cause) {
-  throw KeyError(key, fmt::format("{} {}", key, cause));
-}
-
 void check_ticks(const Problem& problem, double tick) {
   validate_period(tick, "feedback.tick");
   std::vector<double> periods = problem.choices.periods;
   periods.push_back(problem.period.value_or(0));
   for (const double period : periods) whole_ticks(period, tick, limits::ticks);
   if (problem.delay <= tick) return;
-  refuse_loop("time.delay",
-              fmt::format("is {} s, which is longer than feedback.tick of {} s; use a longer tick",
-                          problem.delay, tick));
+  refuse_key("time.delay",
+             fmt::format("is {} s, which is longer than feedback.tick of {} s; use a longer tick",
+                         problem.delay, tick));
 }
 
 void check_law(const Problem& problem, const Feedback& feedback, const LinearLaw& law) {
@@ -40,7 +36,7 @@ void check_law(const Problem& problem, const Feedback& feedback, const LinearLaw
   };
   if (law.offsets.size() != rows || (law.gains.size() != 1 && law.gains.size() != rows) ||
       !fits(law.offsets, outputs) || !fits(law.gains, outputs * states)) {
-    refuse_loop("feedback.law", "needs 32-bit floats for each output, each state and each command");
+    refuse_key("feedback.law", "needs 32-bit floats for each output, each state and each command");
   }
   const Box readings = reading_range(problem);
   for (std::size_t row = 0; row < rows * outputs; ++row) {
@@ -48,28 +44,27 @@ void check_law(const Problem& problem, const Feedback& feedback, const LinearLaw
     if (output_rounding(readings, law.offsets[row / outputs][output],
                         &law.gain(row / outputs)[output * states]) < 1e28)
       continue;
-    refuse_loop(fmt::format("feedback.law[{}]", output), "may overflow a 32-bit float");
+    refuse_key(fmt::format("feedback.law[{}]", output), "may overflow a 32-bit float");
   }
 }
 
 void check_feedback(const Problem& problem, const Feedback& feedback) {
   check_ticks(problem, feedback.tick);
   if (feedback.names.empty() || feedback.range.size() != feedback.names.size()) {
-    refuse_loop("feedback", "needs at least one output, and one range for each");
+    refuse_key("feedback", "needs at least one output, and one range for each");
   }
   for (std::size_t output = 0; output < feedback.range.size(); ++output) {
     const auto [lower, upper] = feedback.range[output];
     if (lower < upper && std::max(-lower, upper) < 1e30 && lower == static_cast<float>(lower) &&
         upper == static_cast<float>(upper))
       continue;
-    refuse_loop(
-        fmt::format("feedback.lower[{}]", output),
-        fmt::format(
-            "is {:g} and upper is {:g}; they must be in order, and 32-bit floats below 1e30", lower,
-            upper));
+    refuse_key(fmt::format("feedback.lower[{}]", output),
+               fmt::format(
+                   "is {:g} and upper is {:g}; they must be in order, and 32-bit floats below 1e30",
+                   lower, upper));
   }
   if (feedback.law.empty() == feedback.tracked.empty())
-    refuse_loop("feedback", "needs either 'track' or 'law'");
+    refuse_key("feedback", "needs either 'track' or 'law'");
   for (const LinearLaw* law : {&feedback.law, &feedback.deployed}) {
     if (!law->empty()) check_law(problem, feedback, *law);
   }
@@ -80,8 +75,8 @@ void check_feedback(const Problem& problem, const Feedback& feedback) {
   if (std::ranges::max(feedback.tracked) >= problem.grid.dimension() ||
       feedback.targets.size() != problem.inputs.actions() + 1 ||
       !std::ranges::all_of(feedback.targets, fits)) {
-    refuse_loop("feedback.track",
-                "needs a value of each tracked state for each action, and at rest");
+    refuse_key("feedback.track",
+               "needs a value of each tracked state for each action, and at rest");
   }
 }
 
@@ -90,36 +85,36 @@ void check_feedback(const Problem& problem, const Feedback& feedback) {
 void validate_loop(const Problem& problem) {
   if (!has_loop(problem)) return;
   const std::string key = problem.feedback ? "feedback" : "state.inner";
-  if (problem.dynamics.size() > 1) refuse_loop(key, "does not work with a mixture of dynamics");
+  if (problem.dynamics.size() > 1) refuse_key(key, "does not work with a mixture of dynamics");
   const Component& component = problem.dynamics.front();
   if (component.mean.function->flow() == nullptr) {
-    refuse_loop(key,
-                "goes only with dynamics.derivative, as a 'mean' does not say what happens within "
-                "a period");
+    refuse_key(key,
+               "goes only with dynamics.derivative, as a 'mean' does not say what happens within "
+               "a period");
   }
   for (std::size_t axis = 0; axis < problem.grid.dimension(); ++axis) {
     if (component.spread.function->dependencies(axis) == Dependencies()) continue;
-    refuse_loop(
+    refuse_key(
         key,
         fmt::format("does not work with a noise that reads states or inputs, as that of {} does",
                     quoted_text(problem.grid.axis(axis).name())));
   }
   if (!problem.grid.inner_axes().empty() && !problem.spec.initial) {
-    refuse_loop("state.inner", "needs spec.initial, which says where those states start");
+    refuse_key("state.inner", "needs spec.initial, which says where those states start");
   }
   if (problem.feedback) check_feedback(problem, *problem.feedback);
   if (memories(problem) == 1) return;
   if (problem.settings.memory == ActionMemory::none) {
-    refuse_loop(
+    refuse_key(
         "solver.memory",
         fmt::format(
             "\"none\" does not work with {}, which keeps a set of states for each previous action",
             key));
   }
   if (problem.inputs.actions() > limits::remembered_actions) {
-    refuse_loop(key, fmt::format("works with up to {} actions, as every change from one to another "
-                                 "is analysed; there are {}",
-                                 limits::remembered_actions, problem.inputs.actions()));
+    refuse_key(key, fmt::format("works with up to {} actions, as every change from one to another "
+                                "is analysed; there are {}",
+                                limits::remembered_actions, problem.inputs.actions()));
   }
 }
 

@@ -8,15 +8,12 @@
 
 #include "synth/model/loop.h"
 #include "synth/model/regions/labels.h"
+#include "synth/support/error.h"
 #include "synth/support/joined.h"
 #include "synth/support/limits.h"
 
 namespace surefoot {
 namespace {
-
-[[noreturn]] void refuse_cost(const std::string& key, std::string_view cause) {
-  throw KeyError(key, fmt::format("{} {}", key, cause));
-}
 
 void sample_rate(const Problem& problem, const MotionCost& cost) {
   constexpr std::size_t samples = 2000;
@@ -42,13 +39,12 @@ void sample_rate(const Problem& problem, const MotionCost& cost) {
     if (is_defined && (rate >= 0 || problem.spec.goal == Goal::safety)) continue;
     if (!judge) judge.emplace(problem, problem.grid);
     if (judge->verdict(state) != Verdict::open) continue;
-    refuse_cost(
-        "cost.running",
-        fmt::format(
-            "is {} at ({}){}{}", is_defined ? "negative" : "undefined or too large",
-            joined(state, ", ", "{:.4g}"),
-            command.empty() ? "" : " with the input (" + joined(command, ", ", "{:g}") + ")",
-            is_defined ? ", so it would pay never to arrive; add a constant" : ""));
+    refuse_key("cost.running",
+               fmt::format(
+                   "is {} at ({}){}{}", is_defined ? "negative" : "undefined or too large",
+                   joined(state, ", ", "{:.4g}"),
+                   command.empty() ? "" : " with the input (" + joined(command, ", ", "{:g}") + ")",
+                   is_defined ? ", so it would pay never to arrive; add a constant" : ""));
   }
 }
 
@@ -67,14 +63,14 @@ void validate_cost(const Problem& problem) {
   if (!problem.cost) return;
   const MotionCost& cost = *problem.cost;
   if (problem.filter)
-    refuse_cost("cost", "does not work with a [filter], which leaves the motion to its driver");
+    refuse_key("cost", "does not work with a [filter], which leaves the motion to its driver");
   if (problem.spec.objective == Objective::minimize)
-    refuse_cost("cost", "does not work with objective = \"minimize\"");
+    refuse_key("cost", "does not work with objective = \"minimize\"");
   if (!(cost.change >= 0 && cost.change < 1e30))
-    refuse_cost("cost.change",
-                fmt::format("is {}; it must be at least 0, and below 1e30", cost.change));
+    refuse_key("cost.change",
+               fmt::format("is {}; it must be at least 0, and below 1e30", cost.change));
   if (cost.change > 0 && problem.inputs.actions() > limits::remembered_actions) {
-    refuse_cost(
+    refuse_key(
         "cost.change",
         fmt::format("works with up to {} actions, as it needs a table for each; there are {}",
                     limits::remembered_actions, problem.inputs.actions()));
@@ -83,7 +79,7 @@ void validate_cost(const Problem& problem) {
                             (problem.feedback ? problem.inputs.dimension() : 0);
   const std::vector<std::size_t> read = cost.running.variables();
   if (cost.running.steps.empty() || (!read.empty() && read.back() >= names))
-    refuse_cost("cost.running", "may read only states and inputs");
+    refuse_key("cost.running", "may read only states and inputs");
   sample_rate(problem, cost);
 }
 

@@ -17,10 +17,6 @@
 namespace surefoot {
 namespace {
 
-[[noreturn]] void refuse_key(const std::string& key, std::string_view cause) {
-  throw KeyError(key, fmt::format("{} {}", key, cause));
-}
-
 void check_count(const std::string& key, std::size_t count, std::size_t limit) {
   if (count > limit) refuse_key(key, fmt::format("has {} entries; the limit is {}", count, limit));
 }

@@ -195,10 +195,8 @@ std::string holding_text(const Attempt& attempt) {
   if (!attempt.problem.spec.stay || best >= std::max(Aim(attempt.problem).enough(), 0.5)) return "";
   return fmt::format(
       "  The stay is the cause: even from the best cell of the reach set, the chance to remain in "
-      "it is "
-      "certified only to {}. The set needs room for a step of the gentlest inputs, and for the "
-      "noise. "
-      "Try a wider one, a shorter period, or an input that holds the system still.\n",
+      "it is certified only to {}. The set needs room for a step of the gentlest inputs, and for "
+      "the noise. Try a wider one, a shorter period, or an input that holds the system still.\n",
       decimal_down(best));
 }
 

@@ -28,13 +28,6 @@ std::string by_state(const Grid& grid, const std::vector<double>& numbers) {
   return joined(parts, ", ");
 }
 
-std::string ranges_text(const std::vector<std::string>& names, const Box& range) {
-  std::vector<std::string> parts;
-  for (const Interval side : range)
-    parts.push_back(fmt::format("{} in [{:g}, {:g}]", names[parts.size()], side.lower, side.upper));
-  return joined(parts, ", ");
-}
-
 std::string actions_text(const Inputs& inputs) {
   constexpr std::size_t most_listed = 12;
   const auto tuple = [&](std::string items) {

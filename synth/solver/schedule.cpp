@@ -2,6 +2,7 @@
 
 #include <zlib.h>
 
+#include <algorithm>
 #include <cstring>
 #include <new>
 #include <stdexcept>
@@ -51,6 +52,12 @@ void Schedule::append(std::span<const Action> actions) {
     throw std::bad_alloc();
   }
   layers_.emplace_back(buffer.data(), buffer.data() + size);
+}
+
+bool Schedule::has_two_phases() const {
+  return layers_.size() > 2 &&
+         std::ranges::count(layers_, layers_.front()) + 1 == std::ssize(layers_) &&
+         layers_.back() != layers_.front();
 }
 
 void Schedule::trim() {

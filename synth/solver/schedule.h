@@ -25,6 +25,8 @@ class Schedule {
   std::size_t layers() const { return layers_.size(); }
   std::vector<Action> layer(std::size_t index) const;
   const std::vector<Packed>& packed() const { return layers_; }
+  /// Whether one table serves several late steps, and another all those before.
+  bool has_two_phases() const;
 
   void append(std::span<const Action> actions);
   /// Drops the last layers that only repeat the one before them.

@@ -2,6 +2,7 @@
 
 #include <stdexcept>
 #include <string>
+#include <string_view>
 #include <utility>
 
 namespace surefoot {
@@ -24,5 +25,10 @@ class KeyError : public InputError {
  private:
   std::string key_;
 };
+
+/// The message is the key, and then `cause`.
+[[noreturn]] inline void refuse_key(const std::string& key, std::string_view cause) {
+  throw KeyError(key, (key + ' ').append(cause));
+}
 
 }  // namespace surefoot

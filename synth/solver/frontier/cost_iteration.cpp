@@ -171,9 +171,12 @@ void CostIteration::visit(Worker& worker, std::size_t cell, bool is_first) const
   }
 }
 
+std::size_t CostIteration::previous_of(std::size_t place, std::size_t copy) const {
+  return copies_ > 1 ? copy : place % policy_cells_ / planner_.problem().grid.cells();
+}
+
 double CostIteration::change_cost(std::size_t place, std::size_t copy, std::size_t action) const {
-  const std::size_t previous =
-      copies_ > 1 ? copy : place % policy_cells_ / planner_.problem().grid.cells();
+  const std::size_t previous = previous_of(place, copy);
   return previous == 0 || previous == action + 1 ? 0 : change_;
 }
 
@@ -205,8 +208,7 @@ void CostIteration::choose(std::size_t place) {
     const auto total = [&](std::size_t action) {
       return costs[action] + change_cost(place, copy, action);
     };
-    const std::size_t previous =
-        copies_ > 1 ? copy : place % policy_cells_ / planner_.problem().grid.cells();
+    const std::size_t previous = previous_of(place, copy);
     const bool keeps_on =
         previous > 0 && allowed_.has(place, previous - 1) && total(previous - 1) < total(best);
     const std::size_t rival = keeps_on ? previous - 1 : best;

@@ -45,6 +45,8 @@ class CostIteration {
   std::size_t entry(std::size_t place, std::size_t copy) const {
     return (place / policy_cells_ * copies_ + copy) * policy_cells_ + place % policy_cells_;
   }
+  /// One more than the previous action, and 0 at the start.
+  std::size_t previous_of(std::size_t place, std::size_t copy) const;
   double change_cost(std::size_t place, std::size_t copy, std::size_t action) const;
 
   Planner& planner_;

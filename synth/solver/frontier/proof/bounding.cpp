@@ -275,10 +275,7 @@ class Bounding {
 }  // namespace
 
 bool hands_over(const Product& product, const Schedule& policy) {
-  const std::vector<Schedule::Packed>& layers = policy.packed();
-  return product.rises() && layers.size() > 2 &&
-         std::ranges::count(layers, layers.front()) + 1 == std::ssize(layers) &&
-         layers.back() != layers.front();
+  return product.rises() && policy.has_two_phases();
 }
 
 Bound bound_policy(Sweeper& sweeper, const Observation& observation, const Product& product,
